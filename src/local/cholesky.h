@@ -1,0 +1,44 @@
+/* Supernodal sparse Cholesky in double precision, for large subproblems and the last coarse level.
+ *
+ * Every function runs inside team_run(): called by the driver it uses the whole team, and called from a
+ * phase's body it is serial. The results are the same bits either way. Scratch memory that the calling thread
+ * takes is given back before a function returns. Matrices are symmetric with both triangles, sorted rows and
+ * a positive diagonal. */
+#ifndef LOCAL_CHOLESKY_H
+#define LOCAL_CHOLESKY_H
+
+#include "runtime/arena.h"
+#include "runtime/team.h"
+#include "sparse/csr.h"
+
+typedef struct cholesky cholesky;
+
+typedef struct cholesky_cost {
+    double flops;    /* of one factorisation */
+    int64_t entries; /* stored in the factor */
+    int64_t bytes;   /* that cholesky_factor() will take, scratch included */
+} cholesky_cost;
+
+typedef enum cholesky_verdict {
+    CHOLESKY_DEFINITE,
+    CHOLESKY_SINGULAR,   /* pivots at rounding level were replaced: usable for consistent right-hand sides */
+    CHOLESKY_INDEFINITE, /* a pivot was negative beyond rounding, or not finite: unusable */
+    CHOLESKY_NO_MEMORY
+} cholesky_verdict;
+
+/* Orders the pattern and finds the structure of the factor, which lives in `keep`. NULL when out of memory. */
+cholesky *cholesky_analyse(team *crew, const csr *a, arena *keep, arena *scratch);
+cholesky_cost cholesky_predict(const cholesky *factor);
+
+/* Factors a matrix with the analysed pattern. The first call takes the factor's storage from `keep`, and
+ * later calls reuse it. With a singular or indefinite verdict, *row is the first row at fault. */
+cholesky_verdict cholesky_factor(team *crew, cholesky *factor, const csr *a, arena *keep, arena *scratch,
+                                 int32_t *row);
+
+/* x = A^-1 x, without allocating. One call at a time for each factor, which holds the work space. */
+void cholesky_solve(team *crew, cholesky *factor, double *x);
+
+/* The stored numbers, cholesky_predict().entries of them, for fault injection. */
+double *cholesky_values(cholesky *factor);
+
+#endif

@@ -1,0 +1,236 @@
+#include "runtime/arena.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum { CACHE_LINE = 64, SMALLEST_CHUNK = 1 << 16, HUGE_PAGE = 1 << 21, LARGEST_SHARED_CHUNK = 1 << 25 };
+
+/* The sanitizers see only what malloc hands out, so under them every request is a block of its own. */
+#ifdef SHINGLE_ARENA_MALLOC
+static const bool separate_blocks = true;
+#else
+static const bool separate_blocks = false;
+#endif
+
+typedef struct arena_chunk {
+    struct arena_chunk *next;
+    size_t size;
+    size_t used;    /* from the start of this header */
+    size_t charged; /* the most ever used: untouched pages cost nothing */
+    void *mapping;  /* NULL if the chunk comes from malloc */
+} arena_chunk;
+
+/* One thread's chunks: a stack of those in use, and those kept for reuse. */
+typedef struct shelf {
+    _Alignas(CACHE_LINE) arena_chunk *top;
+    arena_chunk *spare;
+    size_t reserved;
+} shelf;
+
+struct arena {
+    budget *account;
+    int32_t threads;
+    atomic_bool failed;
+    shelf shelves[];
+};
+
+static size_t round_up(size_t size, size_t unit)
+{
+    return (size + unit - 1) / unit * unit;
+}
+
+static bool refused_on_purpose(budget *account)
+{
+    return atomic_load_explicit(&account->refuse_in, memory_order_relaxed) > 0 &&
+           atomic_fetch_sub(&account->refuse_in, 1) == 1;
+}
+
+static bool charge(budget *account, size_t bytes)
+{
+    const size_t used = atomic_fetch_add(&account->used, bytes) + bytes;
+    if (account->limit != 0 && used > account->limit) {
+        atomic_fetch_sub(&account->used, bytes);
+        atomic_store(&account->limit_reached, true);
+        return false;
+    }
+    size_t peak = atomic_load(&account->peak);
+    while (peak < used && !atomic_compare_exchange_weak(&account->peak, &peak, used)) {
+    }
+    return true;
+}
+
+/* Large chunks are mapped afresh, because malloc may return pages that another thread has placed. */
+static arena_chunk *chunk_create(size_t size)
+{
+    void *mapping = NULL;
+    void *start = NULL;
+    if (separate_blocks || size < HUGE_PAGE) {
+        if (posix_memalign(&start, CACHE_LINE, size) != 0)
+            return NULL;
+    } else {
+        size = round_up(size, HUGE_PAGE);
+        mapping = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (mapping == MAP_FAILED)
+            return NULL;
+        start = (char *)mapping + (HUGE_PAGE - (uintptr_t)mapping % HUGE_PAGE) % HUGE_PAGE;
+#ifdef MADV_HUGEPAGE
+        (void)madvise(start, size, MADV_HUGEPAGE);
+#endif
+    }
+    arena_chunk *chunk = start;
+    *chunk = (arena_chunk){.size = size, .mapping = mapping};
+    return chunk;
+}
+
+static void chunk_destroy(budget *account, arena_chunk *chunk)
+{
+    atomic_fetch_sub(&account->used, chunk->charged);
+    if (chunk->mapping)
+        (void)munmap(chunk->mapping, chunk->size + HUGE_PAGE);
+    else
+        free(chunk);
+}
+
+/* Puts a chunk with room for `bytes` on top of the shelf: the first spare one that fits, or a new one. Spare
+ * chunks lie in the order of their last use, so a repeated run of requests finds the same pages again. */
+static arena_chunk *open_chunk(shelf *own, size_t bytes)
+{
+    size_t size = bytes + CACHE_LINE;
+    arena_chunk **link = &own->spare;
+    while (*link && (*link)->size < size)
+        link = &(*link)->next;
+    arena_chunk *chunk = *link;
+    if (chunk) {
+        *link = chunk->next;
+    } else {
+        size_t usual = 3 * own->reserved + SMALLEST_CHUNK;
+        usual = usual < LARGEST_SHARED_CHUNK ? usual : LARGEST_SHARED_CHUNK;
+        chunk = chunk_create(separate_blocks || size > usual ? size : usual);
+        if (!chunk)
+            return NULL;
+        own->reserved += chunk->size;
+    }
+    chunk->used = CACHE_LINE;
+    chunk->next = own->top;
+    own->top = chunk;
+    return chunk;
+}
+
+static shelf *own_shelf(arena *memory)
+{
+    return &memory->shelves[omp_get_thread_num() % memory->threads];
+}
+
+static void *take(arena *memory, size_t bytes)
+{
+    shelf *own = own_shelf(memory);
+    arena_chunk *chunk = own->top;
+    if (!chunk || separate_blocks || chunk->size - chunk->used < bytes)
+        chunk = open_chunk(own, bytes);
+    if (!chunk)
+        return NULL;
+    const size_t end = chunk->used + bytes;
+    if (end > chunk->charged) {
+        /* Charging ahead keeps the threads off the shared counter. */
+        const size_t ahead = round_up(end, SMALLEST_CHUNK);
+        const size_t charged = ahead < chunk->size ? ahead : chunk->size;
+        if (!charge(memory->account, charged - chunk->charged))
+            return NULL;
+        chunk->charged = charged;
+    }
+    void *block = (char *)chunk + chunk->used;
+    chunk->used = end;
+    return block;
+}
+
+arena *arena_create(budget *account, int32_t threads)
+{
+    const size_t size = sizeof(arena) + (size_t)threads * sizeof(shelf);
+    arena *memory = refused_on_purpose(account) ? NULL : aligned_alloc(CACHE_LINE, size);
+    if (memory) {
+        memset(memory, 0, size);
+        memory->account = account;
+        memory->threads = threads;
+    }
+    return memory;
+}
+
+void arena_destroy(arena *memory)
+{
+    if (memory)
+        arena_release(memory);
+    free(memory);
+}
+
+void *arena_alloc(arena *memory, int64_t count, size_t size)
+{
+    void *block = NULL;
+    if (count >= 0 && (uint64_t)count <= SIZE_MAX / 4 / size && !refused_on_purpose(memory->account)) {
+        const size_t bytes = (size_t)count * size;
+        block = take(memory, separate_blocks ? bytes : round_up(bytes, CACHE_LINE));
+    }
+    if (!block)
+        atomic_store(&memory->failed, true);
+    return block;
+}
+
+void *arena_zeroed(arena *memory, int64_t count, size_t size)
+{
+    void *block = arena_alloc(memory, count, size);
+    return block ? memset(block, 0, (size_t)count * size) : NULL;
+}
+
+bool arena_failed(const arena *memory)
+{
+    return atomic_load(&memory->failed);
+}
+
+arena_mark arena_save(arena *memory)
+{
+    arena_chunk *top = own_shelf(memory)->top;
+    return (arena_mark){top, top ? top->used : 0};
+}
+
+static void rewind_shelf(budget *account, shelf *own, arena_mark mark)
+{
+    while (own->top != mark.chunk) {
+        arena_chunk *chunk = own->top;
+        own->top = chunk->next;
+        if (separate_blocks) {
+            chunk_destroy(account, chunk);
+        } else {
+            chunk->next = own->spare;
+            own->spare = chunk;
+        }
+    }
+    if (own->top)
+        own->top->used = mark.used;
+}
+
+void arena_restore(arena *memory, arena_mark mark)
+{
+    rewind_shelf(memory->account, own_shelf(memory), mark);
+}
+
+void arena_reset(arena *memory)
+{
+    for (int32_t t = 0; t < memory->threads; t++)
+        rewind_shelf(memory->account, &memory->shelves[t], (arena_mark){NULL, 0});
+    atomic_store(&memory->failed, false);
+}
+
+void arena_release(arena *memory)
+{
+    arena_reset(memory);
+    for (int32_t t = 0; t < memory->threads; t++) {
+        shelf *own = &memory->shelves[t];
+        while (own->spare) {
+            arena_chunk *chunk = own->spare;
+            own->spare = chunk->next;
+            chunk_destroy(memory->account, chunk);
+        }
+        own->reserved = 0;
+    }
+}

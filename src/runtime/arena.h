@@ -1,0 +1,50 @@
+/* First-touch arenas. Each thread of the team maps its own chunks and allocates from them without a lock, so
+ * what a thread allocates and writes lies on its own NUMA node. Memory is returned an arena at a time, which
+ * leaves an error path nothing to free. */
+#ifndef RUNTIME_ARENA_H
+#define RUNTIME_ARENA_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The account of all the arenas of one handle. All zeros is a valid account without a limit. */
+typedef struct budget {
+    atomic_size_t used, peak;
+    size_t limit;              /* in bytes, or 0 */
+    atomic_bool limit_reached; /* the limit, not the system, refused a request */
+    atomic_llong refuse_in;    /* for tests: when positive, the request that many from now is refused */
+} budget;
+
+typedef struct arena arena;
+
+/* A point in the calling thread's allocations. */
+typedef struct arena_mark {
+    struct arena_chunk *chunk;
+    size_t used;
+} arena_mark;
+
+/* For a team of at most `threads`. NULL when out of memory. The budget must outlive the arena. */
+arena *arena_create(budget *account, int32_t threads);
+void arena_destroy(arena *memory);
+
+/* Uninitialised, aligned to a cache line, or NULL. Any thread of the team may call it. */
+void *arena_alloc(arena *memory, int64_t count, size_t size) __attribute__((malloc));
+void *arena_zeroed(arena *memory, int64_t count, size_t size) __attribute__((malloc));
+#define ARENA_NEW(memory, type, count) ((type *)arena_alloc((memory), (count), sizeof(type)))
+#define ARENA_ZEROED(memory, type, count) ((type *)arena_zeroed((memory), (count), sizeof(type)))
+
+/* Whether any request has been refused since the last reset: one test serves a run of allocations, or a
+ * whole parallel phase. */
+bool arena_failed(const arena *memory);
+
+/* Takes back what the calling thread has allocated since the mark, keeping the pages for reuse. */
+arena_mark arena_save(arena *memory);
+void arena_restore(arena *memory, arena_mark mark);
+
+/* Take back everything, between phases only. The first keeps the pages, since page faults are dear. */
+void arena_reset(arena *memory);
+void arena_release(arena *memory);
+
+#endif

@@ -1,0 +1,31 @@
+/* The floating-point mode in which the solver computes, whatever its caller has set. */
+#ifndef RUNTIME_FLOAT_MODE_H
+#define RUNTIME_FLOAT_MODE_H
+
+#include <fenv.h>
+
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+#endif
+
+typedef fenv_t float_mode;
+
+/* Round to nearest and no traps. Results that underflow become zero: the far entries of a single-precision
+ * factor do, and subnormal arithmetic is a hundred times slower on x86. Returns the thread's old mode. */
+static inline float_mode float_mode_enter(void)
+{
+    float_mode callers;
+    (void)fegetenv(&callers);
+    (void)fesetenv(FE_DFL_ENV);
+#if defined(__x86_64__)
+    _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+#endif
+    return callers;
+}
+
+static inline void float_mode_leave(const float_mode *callers)
+{
+    (void)fesetenv(callers);
+}
+
+#endif

@@ -1,0 +1,254 @@
+#include "runtime/team.h"
+
+#include "runtime/float_mode.h"
+#include "runtime/minmax.h"
+
+#include <math.h>
+#include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    CACHE_LINE = 64,
+    /* A task outlives its phase by this many polls, since the next one usually follows within microseconds
+     * and waking a thread through libgomp's single queue costs more. */
+    LINGER_POLLS = 4096,
+    POLLS_BEFORE_YIELD = 256
+};
+
+typedef struct seat {
+    /* The unclaimed items of this home thread, as end << 32 | next. Because both bounds change in one word, a
+     * successful claim is always an item of the current phase, however long the claimant has slept. */
+    _Alignas(CACHE_LINE) _Atomic uint64_t items;
+    _Atomic uint32_t running; /* the number of the impatient phase whose body this thread is in, or 0 */
+} seat;
+
+struct team {
+    int32_t capacity, size;
+    bool in_phase; /* the driver's own */
+    /* The current phase. A thread reads it only between claiming an item and counting it as settled. */
+    team_body body;
+    void *context;
+    uint32_t impatient; /* the phase's number if it is impatient, else 0 */
+    _Alignas(CACHE_LINE) _Atomic uint32_t phase;
+    atomic_bool closing;
+    _Alignas(CACHE_LINE) _Atomic int32_t settled;
+    _Atomic int32_t helpers;
+    seat seats[];
+};
+
+double clock_seconds(void)
+{
+    return omp_get_wtime();
+}
+
+/* Yielding matters when threads outnumber cores. */
+static void pause_after(int32_t *polls)
+{
+    if (++*polls % POLLS_BEFORE_YIELD == 0)
+        (void)sched_yield();
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#endif
+}
+
+/* The home thread takes from the front and thieves from the back, so that each streams through memory. */
+static bool claim(seat *home, bool stealing, int32_t *item)
+{
+    uint64_t items = atomic_load_explicit(&home->items, memory_order_relaxed);
+    while ((uint32_t)items < (uint32_t)(items >> 32)) {
+        const uint64_t rest = stealing ? items - (UINT64_C(1) << 32) : items + 1;
+        if (atomic_compare_exchange_weak(&home->items, &items, rest)) {
+            *item = stealing ? (int32_t)(rest >> 32) : (int32_t)(uint32_t)items;
+            return true;
+        }
+    }
+    return false;
+}
+
+static void work(team *crew, int32_t thread)
+{
+    int32_t done = 0;
+    for (int32_t k = 0; k < crew->size; k++) {
+        int32_t item = 0;
+        while (claim(&crew->seats[(thread + k) % crew->size], k > 0, &item)) {
+            const team_body body = crew->body;
+            void *context = crew->context;
+            if (crew->impatient == 0) {
+                body(context, item, thread);
+                done++;
+                continue;
+            }
+            atomic_store(&crew->seats[thread].running, crew->impatient);
+            atomic_fetch_add(&crew->settled, 1);
+            body(context, item, thread);
+            atomic_store(&crew->seats[thread].running, 0);
+        }
+    }
+    if (done > 0)
+        atomic_fetch_add(&crew->settled, done);
+}
+
+static void help(team *crew)
+{
+    const int32_t thread = omp_get_thread_num();
+    /* The runtime may run a task on the spot, on the driver, which has better things to do than to linger. */
+    int32_t polls = thread == 0 ? LINGER_POLLS : 0;
+    uint32_t served = 0;
+    while (polls < LINGER_POLLS && !atomic_load_explicit(&crew->closing, memory_order_relaxed)) {
+        const uint32_t phase = atomic_load(&crew->phase);
+        if (phase == served) {
+            pause_after(&polls);
+            continue;
+        }
+        served = phase;
+        work(crew, thread);
+        polls = 0;
+    }
+    atomic_fetch_sub(&crew->helpers, 1);
+}
+
+static int32_t first_item(const team *crew, int32_t thread, int32_t count)
+{
+    return (int32_t)(((int64_t)count * thread + crew->size - 1) / crew->size);
+}
+
+static void run_phase(team *crew, int32_t count, team_body body, void *context, bool impatient)
+{
+    const uint32_t phase = atomic_load(&crew->phase) % UINT32_MAX + 1;
+    crew->in_phase = true;
+    crew->body = body;
+    crew->context = context;
+    crew->impatient = impatient ? phase : 0;
+    atomic_store(&crew->settled, 0);
+    for (int32_t t = 0; t < crew->size; t++)
+        atomic_store(&crew->seats[t].items,
+                     (uint64_t)first_item(crew, t + 1, count) << 32 | (uint64_t)first_item(crew, t, count));
+    atomic_store(&crew->phase, phase);
+    for (int32_t missing = crew->size - 1 - atomic_load(&crew->helpers); missing > 0; missing--) {
+        atomic_fetch_add(&crew->helpers, 1);
+#pragma omp task default(none) firstprivate(crew)
+        help(crew);
+    }
+    work(crew, 0);
+    for (int32_t polls = 0; atomic_load(&crew->settled) < count; polls %= POLLS_BEFORE_YIELD)
+        pause_after(&polls);
+    crew->in_phase = false;
+}
+
+static bool runs_serially(const team *crew, int32_t count)
+{
+    return crew->size == 1 || count <= 1 || omp_get_thread_num() != 0 || crew->in_phase;
+}
+
+void team_for(team *crew, int32_t count, team_body body, void *context)
+{
+    if (!runs_serially(crew, count)) {
+        run_phase(crew, count, body, context, false);
+        return;
+    }
+    const int32_t thread = crew->size == 1 ? 0 : omp_get_thread_num();
+    for (int32_t item = 0; item < count; item++)
+        body(context, item, thread);
+}
+
+typedef struct range_phase {
+    team_range_body body;
+    void *context;
+    int32_t count, grain;
+} range_phase;
+
+static void run_range(void *context, int32_t item, int32_t thread)
+{
+    const range_phase *phase = context;
+    const int32_t begin = item * phase->grain;
+    phase->body(phase->context, begin, begin + min_int(phase->grain, phase->count - begin), thread);
+}
+
+void team_for_ranges(team *crew, int32_t count, int32_t grain, team_range_body body, void *context)
+{
+    range_phase phase = {body, context, count, grain};
+    team_for(crew, pieces_of(count, grain), run_range, &phase);
+}
+
+/* Waits for the bodies of one impatient phase, or of all for phase 0. */
+static void wait_for_bodies(team *crew, uint32_t phase, double deadline)
+{
+    for (int32_t t = 1; t < crew->size; t++) {
+        for (int32_t polls = 0;; polls %= POLLS_BEFORE_YIELD) {
+            const uint32_t running = atomic_load(&crew->seats[t].running);
+            if (running == 0 || (phase != 0 && running != phase) || clock_seconds() > deadline)
+                break;
+            pause_after(&polls);
+        }
+    }
+}
+
+void team_for_impatiently(team *crew, int32_t count, team_body body, void *context, double patience)
+{
+    if (runs_serially(crew, count)) {
+        team_for(crew, count, body, context);
+        return;
+    }
+    run_phase(crew, count, body, context, true);
+    wait_for_bodies(crew, crew->impatient, clock_seconds() + patience);
+}
+
+void team_wait_for_stragglers(team *crew)
+{
+    wait_for_bodies(crew, 0, INFINITY);
+}
+
+void team_run(team *crew, int32_t threads, void (*drive)(void *context), void *context)
+{
+    atomic_store(&crew->closing, false);
+#pragma omp parallel default(none) shared(crew, drive, context) num_threads(min_int(threads, crew->capacity))
+    {
+        /* OpenBLAS asks OpenMP how many threads it may start. The setting ends with the region, and tasks
+         * inherit it. */
+        omp_set_num_threads(1);
+        const float_mode callers = float_mode_enter();
+        if (omp_get_thread_num() == 0) {
+            crew->size = omp_get_num_threads();
+            drive(context);
+            atomic_store(&crew->closing, true);
+        }
+#pragma omp barrier
+        float_mode_leave(&callers);
+    }
+    crew->size = 1;
+}
+
+team *team_create(int32_t capacity)
+{
+    const size_t size = sizeof(team) + (size_t)capacity * sizeof(seat);
+    team *crew = aligned_alloc(CACHE_LINE, size);
+    if (crew) {
+        memset(crew, 0, size);
+        crew->capacity = capacity;
+        crew->size = 1;
+    }
+    return crew;
+}
+
+void team_destroy(team *crew)
+{
+    free(crew);
+}
+
+int32_t team_capacity(const team *crew)
+{
+    return crew->capacity;
+}
+
+int32_t team_size(const team *crew)
+{
+    return crew->size;
+}
+
+int32_t team_home(const team *crew, int32_t item, int32_t count)
+{
+    return (int32_t)((int64_t)item * crew->size / count);
+}

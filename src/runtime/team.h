@@ -1,0 +1,47 @@
+/* The thread team. One thread drives an algorithm and hands out phases; OpenMP tasks on the other threads help.
+ *
+ * The items of a phase are dealt to home threads in contiguous runs. A thread claims its own items first and
+ * then steals, so the same item meets the same memory from phase to phase, and a phase ends when its items
+ * are done, whether or not every thread has turned up. */
+#ifndef RUNTIME_TEAM_H
+#define RUNTIME_TEAM_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct team team;
+
+/* `thread` is below team_capacity(), and no two bodies run with the same one at the same time. */
+typedef void (*team_body)(void *context, int32_t item, int32_t thread);
+typedef void (*team_range_body)(void *context, int32_t begin, int32_t end, int32_t thread);
+
+/* NULL when out of memory. */
+team *team_create(int32_t capacity);
+void team_destroy(team *crew);
+int32_t team_capacity(const team *crew);
+
+/* Calls drive(context) on the calling thread inside one parallel region of at most `threads` threads. In
+ * there BLAS is serial and the floating-point mode is fixed; both are as before afterwards. */
+void team_run(team *crew, int32_t threads, void (*drive)(void *context), void *context);
+
+/* The number of threads that the current region really has: 1 inside a caller's parallel region. */
+int32_t team_size(const team *crew);
+int32_t team_home(const team *crew, int32_t item, int32_t count);
+
+/* Runs body for items 0 .. count - 1, and returns when all are done. Called from within a body, it runs
+ * them in order on that thread. */
+void team_for(team *crew, int32_t count, team_body body, void *context);
+
+/* The same over 0 .. count - 1 cut at the multiples of `grain`, so the cuts do not depend on the threads. */
+void team_for_ranges(team *crew, int32_t count, int32_t grain, team_range_body body, void *context);
+
+/* Like team_for, but once the driver has found no item left to claim, it waits at most `patience` seconds
+ * for the others. Bodies may then still be running: the context, and all that they touch, must stay theirs
+ * until they say otherwise, or until team_wait_for_stragglers() or team_run() returns. */
+void team_for_impatiently(team *crew, int32_t count, team_body body, void *context, double patience);
+void team_wait_for_stragglers(team *crew);
+
+/* Seconds on a monotonic clock. */
+double clock_seconds(void);
+
+#endif

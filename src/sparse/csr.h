@@ -1,0 +1,21 @@
+/* Compressed sparse rows: the form in which set-up reads and builds matrices. */
+#ifndef SPARSE_CSR_H
+#define SPARSE_CSR_H
+
+#include <stdint.h>
+
+/* A view; whoever made it owns the arrays. Indices count from 0, and a row holds no column twice. A system's
+ * matrix has both triangles, and its rows are sorted. */
+typedef struct csr {
+    int32_t rows, columns;
+    const int32_t *start;
+    const int32_t *column;
+    const double *value;
+} csr;
+
+static inline int32_t csr_entries(const csr *a)
+{
+    return a->start[a->rows];
+}
+
+#endif
