@@ -1,0 +1,95 @@
+#include "api/problem.h"
+
+#include "io/capacity.h"
+#include "runtime/float_mode.h"
+
+#include <stdlib.h>
+
+static void free_arrays(const shingle_problem_data *data)
+{
+    free((void *)data->row_start);
+    free((void *)data->columns);
+    free((void *)data->values);
+    free((void *)data->rhs);
+    free((void *)data->coordinates);
+}
+
+shingle_error problem_adopt(const shingle_problem *contents, shingle_problem **problem, failure *why)
+{
+    *problem = malloc(sizeof **problem);
+    if (*problem == NULL) {
+        free_arrays(&contents->data);
+        return FAIL_MEMORY(why);
+    }
+    **problem = *contents;
+    return SHINGLE_OK;
+}
+
+shingle_error problem_report(shingle_error error, const failure *why, char message[SHINGLE_MESSAGE_SIZE])
+{
+    if (message == NULL)
+        return error;
+    size_t length = 0;
+    /* A cause quotes names and file contents, which can hold line breaks and terminal escapes. */
+    for (; error != SHINGLE_OK && why->text[length] != '\0'; length++) {
+        message[length] = why->text[length];
+        if ((unsigned char)message[length] < ' ' || message[length] == '\x7f')
+            message[length] = '?';
+    }
+    message[length] = '\0';
+    return error;
+}
+
+static shingle_error generate(const char *name, int32_t cells, shingle_problem **problem, failure *why)
+{
+    if (problem != NULL)
+        *problem = NULL;
+    if (name == NULL || problem == NULL)
+        return FAIL(why, SHINGLE_ERROR_MISUSE, "shingle_problem_model: the name or the problem is NULL");
+    shingle_problem contents = {0};
+    if (model_find(name, &contents.source, why) != SHINGLE_OK)
+        return why->code;
+    contents.cells = cells != 0 ? cells : contents.source->usual_cells;
+    model_problem made;
+    if (model_generate(contents.source, contents.cells, memory_capacity(), &made, why) != SHINGLE_OK)
+        return why->code;
+    contents.data =
+        (shingle_problem_data){.rows = made.rows,
+                               .row_start = made.start,
+                               .columns = made.column,
+                               .values = made.value,
+                               .rhs = made.rhs,
+                               .coordinates = made.coordinates,
+                               .nodes = made.nodes,
+                               .dimension = made.coordinates != NULL ? contents.source->dimension : 0,
+                               .grid = {made.grid[0], made.grid[1], made.grid[2]}};
+    return problem_adopt(&contents, problem, why);
+}
+
+shingle_error shingle_problem_model(const char *name, int32_t cells, shingle_problem **problem,
+                                    char message[SHINGLE_MESSAGE_SIZE])
+{
+    failure why = {0};
+    const float_mode callers = float_mode_enter();
+    const shingle_error error = generate(name, cells, problem, &why);
+    float_mode_leave(&callers);
+    return problem_report(error, &why, message);
+}
+
+const char *shingle_model_name(int32_t index)
+{
+    const model *kind = model_at(index);
+    return kind != NULL ? kind->name : NULL;
+}
+
+const shingle_problem_data *shingle_problem_view(const shingle_problem *problem)
+{
+    return problem != NULL ? &problem->data : NULL;
+}
+
+void shingle_problem_destroy(shingle_problem *problem)
+{
+    if (problem != NULL)
+        free_arrays(&problem->data);
+    free(problem);
+}

@@ -1,0 +1,21 @@
+/* What the calls on problems and vector files share. */
+#ifndef API_PROBLEM_H
+#define API_PROBLEM_H
+
+#include "models/model.h"
+#include "runtime/failure.h"
+#include "shingle.h"
+
+struct shingle_problem {
+    shingle_problem_data data; /* its arrays are from malloc, and the problem's own */
+    const model *source;       /* NULL for a file */
+    int32_t cells;
+};
+
+/* Moves the contents to a new handle, or frees their arrays if there is no memory for one. */
+shingle_error problem_adopt(const shingle_problem *contents, shingle_problem **problem, failure *why);
+
+/* Ends a call: writes the cause as one line, or nothing on success, to a message that may be NULL. */
+shingle_error problem_report(shingle_error error, const failure *why, char message[SHINGLE_MESSAGE_SIZE]);
+
+#endif
