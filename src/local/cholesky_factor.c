@@ -1,0 +1,175 @@
+/* Left-looking factorisation as a flow of tasks. Workers draw the tasks in order from one counter, so a task
+ * waits only for tasks that some thread is already running. A tile takes its updates in a fixed order, which
+ * makes the bits independent of who runs it and when. */
+#include "local/blas.h"
+#include "local/cholesky_internal.h"
+
+#include <sched.h>
+
+enum {
+    POLLS_BEFORE_YIELD = 64,
+    PAGE_VALUES = 4096 / sizeof(double),
+    HUGE_PAGE_VALUES = (1 << 21) / sizeof(double)
+};
+
+typedef struct factoring {
+    cholesky *factor;
+    const csr *a;
+    arena *scratch;
+    double *diagonal;
+    _Atomic int32_t *tiles_left; /* for each panel */
+    _Atomic int32_t next_task;
+    atomic_bool out_of_memory;
+} factoring;
+
+/* Workers that may call BLAS, over all factorisations in the process. */
+static _Atomic int32_t blas_workers;
+
+/* One who holds a permit waits only for others who hold one, so this cannot deadlock. */
+static void take_blas_permit(void)
+{
+    int32_t seen = atomic_load(&blas_workers);
+    while (seen >= BLAS_MOST_THREADS || !atomic_compare_exchange_weak(&blas_workers, &seen, seen + 1)) {
+        (void)sched_yield();
+        seen = atomic_load(&blas_workers);
+    }
+}
+
+static void wait_until_at_most(_Atomic int32_t *counter, int32_t bound)
+{
+    for (uint32_t polls = 1; atomic_load_explicit(counter, memory_order_acquire) > bound; polls++) {
+        if (polls % POLLS_BEFORE_YIELD == 0)
+            (void)sched_yield();
+#if defined(__x86_64__)
+        __builtin_ia32_pause();
+#endif
+    }
+}
+
+/* L_Ij = (A_Ij - sum over earlier panels k of L_Ik L_jk^T) L_jj^-T for the rows I of tile t of panel j. */
+static void factor_tile(factoring *job, int32_t j, int32_t t, const tile_space *space)
+{
+    const cholesky *factor = job->factor;
+    const panel *p = &factor->panels[j];
+    const int32_t tiles = panel_tiles(p);
+    tile part = {p, 0, p->height};
+    if (tiles > 1) {
+        part.begin = (int32_t)((int64_t)p->height * t / tiles);
+        part.end = (int32_t)((int64_t)p->height * (t + 1) / tiles);
+    }
+    cholesky_load_tile(factor, job->a, part, space, job->diagonal);
+    for (int64_t u = factor->update_start[j]; u < factor->update_start[j + 1]; u++) {
+        wait_until_at_most(&job->tiles_left[factor->updates[u].source], 0);
+        cholesky_update_tile(factor, factor->updates[u], part, space);
+    }
+    if (t > 0) /* the first tile to finish is always the one with L_jj */
+        wait_until_at_most(&job->tiles_left[j], tiles - 1);
+    cholesky_eliminate_tile(factor, part, job->diagonal);
+    if (tiles == 1)
+        atomic_store_explicit(&job->tiles_left[j], 0, memory_order_release);
+    else
+        atomic_fetch_sub(&job->tiles_left[j], 1);
+}
+
+static void run_task(factoring *job, const panel_task *task, const tile_space *space)
+{
+    if (task->tile != EVERY_TILE) {
+        factor_tile(job, task->begin, task->tile, space);
+        return;
+    }
+    for (int32_t j = task->begin; j < task->end; j++)
+        for (int32_t t = 0; t < panel_tiles(&job->factor->panels[j]); t++)
+            factor_tile(job, j, t, space);
+}
+
+static void run_tasks(factoring *job, const tile_space *space)
+{
+    take_blas_permit();
+    for (int32_t k = atomic_fetch_add(&job->next_task, 1); k < job->factor->task_count;
+         k = atomic_fetch_add(&job->next_task, 1))
+        run_task(job, &job->factor->tasks[k], space);
+    atomic_fetch_sub(&blas_workers, 1);
+}
+
+static void run_worker(void *context, int32_t item, int32_t thread)
+{
+    (void)item;
+    (void)thread;
+    factoring *job = context;
+    const cholesky *factor = job->factor;
+    if (atomic_load(&job->next_task) >= factor->task_count || atomic_load(&job->out_of_memory))
+        return;
+    const arena_mark mark = arena_save(job->scratch);
+    const int64_t tile_size = (int64_t)factor->widest * min_int(factor->tallest, TILE_HEIGHT);
+    const tile_space space = {ARENA_NEW(job->scratch, int32_t, factor->size),
+                              ARENA_NEW(job->scratch, double, tile_size)};
+    if (space.place && space.product)
+        run_tasks(job, &space);
+    else
+        atomic_store(&job->out_of_memory, true);
+    arena_restore(job->scratch, mark);
+}
+
+/* Item 0 lists the rows while the others page in the values, each a huge page of its own. */
+static void prepare_item(void *context, int32_t item, int32_t thread)
+{
+    (void)thread;
+    factoring *job = context;
+    cholesky *factor = job->factor;
+    if (item == 0) {
+        if (!cholesky_list_rows(factor, job->scratch))
+            atomic_store(&job->out_of_memory, true);
+        return;
+    }
+    const int64_t end = (int64_t)item * HUGE_PAGE_VALUES;
+    for (int64_t k = end - HUGE_PAGE_VALUES; k < end && k < factor->cost.entries; k += PAGE_VALUES)
+        factor->values[k] = 0.0;
+}
+
+static bool prepare(team *crew, factoring *job, arena *keep)
+{
+    cholesky *factor = job->factor;
+    if (!factor->work)
+        factor->work = ARENA_NEW(keep, double, factor->size);
+    if (!factor->rows)
+        factor->rows = ARENA_NEW(keep, int32_t, factor->row_count);
+    if (!factor->values)
+        factor->values = ARENA_NEW(keep, double, factor->cost.entries);
+    if (!factor->work || !factor->rows || !factor->values)
+        return false;
+    team_for(crew, 1 + (int32_t)(factor->cost.entries / HUGE_PAGE_VALUES), prepare_item, job);
+    factor->prepared = !atomic_load(&job->out_of_memory) &&
+                       cholesky_list_updates(factor, keep, job->scratch) &&
+                       cholesky_schedule(factor, keep, job->scratch);
+    return factor->prepared;
+}
+
+static bool run_factoring(team *crew, factoring *job)
+{
+    const cholesky *factor = job->factor;
+    job->diagonal = ARENA_NEW(job->scratch, double, factor->size);
+    job->tiles_left = ARENA_NEW(job->scratch, _Atomic int32_t, factor->panel_count);
+    if (!job->diagonal || !job->tiles_left)
+        return false;
+    for (int32_t j = 0; j < factor->panel_count; j++)
+        atomic_init(&job->tiles_left[j], panel_tiles(&factor->panels[j]));
+    team_for(crew, min_int(min_int(team_size(crew), BLAS_MOST_THREADS), factor->task_count), run_worker, job);
+    return !atomic_load(&job->out_of_memory);
+}
+
+cholesky_verdict cholesky_factor(team *crew, cholesky *factor, const csr *a, arena *keep, arena *scratch,
+                                 int32_t *row)
+{
+    factoring job = {.factor = factor, .a = a, .scratch = scratch};
+    const arena_mark mark = arena_save(scratch);
+    cholesky_verdict verdict = CHOLESKY_NO_MEMORY;
+    if ((factor->prepared || prepare(crew, &job, keep)) && run_factoring(crew, &job))
+        verdict = cholesky_judge_pivots(factor, job.diagonal, scratch, row);
+    arena_restore(scratch, mark);
+    return verdict;
+}
+
+double *cholesky_values(cholesky *factor)
+{
+    return factor->values;
+}
