@@ -1,31 +1,23 @@
-BUILD ?= build
-CFLAGS ?= -O3 -g
-FLAGS = -std=c11 -D_GNU_SOURCE -fopenmp -fPIC -fvisibility=hidden -fno-math-errno -Iinclude -Isrc \
-        -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(shell pkg-config --cflags openblas)
-LIBS = $(shell pkg-config --libs openblas) -lamd -lz -lm
+# `make help` lists the targets. The rules are in .make/, a topic to a file.
 
-LIBRARY := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(wildcard src/*/*.c)))
-PROGRAM := $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/cli/*.c))
-SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard test/support/*.c))
-TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard test/*/test_*.c))
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.DEFAULT_GOAL := all
 
-all: $(BUILD)/shingle
-$(BUILD)/src/kernels/%.o: FLAGS += -ffp-contract=fast
-$(BUILD)/src/kernels/avx2_%.o: FLAGS += -mavx2 -mfma
-$(BUILD)/src/kernels/avx512_%.o: FLAGS += -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma
-$(BUILD)/test/%.o: FLAGS += -Itest -Wno-conversion
-$(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(FLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
-$(BUILD)/internal.a: $(LIBRARY)
-	rm -f $@ && $(AR) rcs $@ $^
-$(BUILD)/support.a: $(SUPPORT)
-	rm -f $@ && $(AR) rcs $@ $^
-$(BUILD)/shingle: $(PROGRAM) $(BUILD)/internal.a
-	$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
-$(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/internal.a
-	$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell pkg-config --libs check) -o $@
-test: $(TESTS)
-	@set -e; for t in $(TESTS); do $$t; done
-.PHONY: all test
--include $(wildcard $(BUILD)/*/*/*.d)
+# One goal builds on every core, unless -j says otherwise. Several, as in `make clean perf`, must not overlap.
+ifeq ($(MAKELEVEL)$(word 2,$(filter-out deps,$(MAKECMDGOALS))),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 1)
+endif
+
+include $(addprefix .make/,config.mk deps.mk library.mk install.mk test.mk petsc.mk perf.mk lint.mk)
+
+.PHONY: all clean help
+all: $(addprefix $(BUILD)/,shingle libshingle.a libshingle.so shingle.1) ## build the program and the libraries
+
+clean: ## remove the folder BUILD
+	$(if $(wildcard $(BUILD)/include/shingle.h $(BUILD)/Makefile),$(error BUILD=$(BUILD) holds sources))
+	rm -rf '$(BUILD)'
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@echo 'Variables: CC, CFLAGS, CPPFLAGS, LDFLAGS, BUILD (build), and V=1 to see the commands.'

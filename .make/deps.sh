@@ -1,0 +1,108 @@
+#!/bin/sh
+# Usage, from .make/deps.mk: deps.sh GROUP...
+# Installs what the groups lack. Each need is probed by using it, so a copy from any source counts.
+# shellcheck disable=SC2086 # commands and flags are lists of words
+set -u
+
+has() { command -v "$1"; }
+package() { $PKG_CONFIG --exists "$@"; }
+
+# links COMPILER HEADER FLAG...
+links() {
+    compiler=$1 header=$2
+    shift 2
+    printf '#include <%s>\nint main(void) { return 0; }\n' "$header" >"$scratch/probe.c"
+    $compiler "$scratch/probe.c" "$@" -o "$scratch/probe"
+}
+
+# need DEBIAN-PACKAGE DESCRIPTION PROBE...
+need() {
+    name=$1 description=$2
+    shift 2
+    "$@" >/dev/null 2>&1 || printf '%s\t%s\n' "$name" "$description"
+}
+
+missing_build() {
+    case $($CC --version 2>/dev/null || echo "$CC") in
+    *clang*) compiler_package=clang openmp_package=libomp-dev ;;
+    *) compiler_package=build-essential openmp_package=build-essential ;;
+    esac
+    need $compiler_package "a C11 compiler ($CC)" links "$CC" stdio.h
+    need $openmp_package "OpenMP for $CC" links "$CC" omp.h -fopenmp $FLAGS
+    need pkg-config "pkg-config" has $PKG_CONFIG
+    need libopenblas-openmp-dev "OpenBLAS, with openblas.pc" package openblas
+    need zlib1g-dev "zlib, with zlib.pc" package zlib
+    need libsuitesparse-dev "SuiteSparse's AMD (see AMD_CFLAGS and AMD_LIBS)" links "$CC" amd.h $FLAGS $AMD
+}
+
+missing_test() {
+    need check "the Check test framework" package check
+    need cmake "CMake" has cmake
+    need g++ "a C++ compiler ($CXX)" has $CXX
+    need gfortran "libgfortran, which a static OpenBLAS needs" links "$CC" stdio.h $FLAGS -lgfortran
+}
+
+missing_clang() {
+    need clang "clang" has clang
+    need libomp-dev "OpenMP for clang, with Archer" links clang omp.h -fopenmp
+    need libclang-rt-dev "clang's sanitizers and libFuzzer" links clang stdio.h -fsanitize=thread
+}
+
+missing_lint() {
+    need clang-format "clang-format" has clang-format
+    need clang-tidy "clang-tidy" has clang-tidy
+    need shellcheck "ShellCheck" has shellcheck
+}
+
+missing_plot() {
+    need gnuplot-nox "gnuplot" has gnuplot
+}
+
+missing_petsc() {
+    need libpetsc-real-dev "PETSc and MPI, with their .pc files (see PETSC_PACKAGES)" package $PETSC
+    need mpi-default-bin "mpirun" has mpirun
+}
+
+missing_peers() {
+    need libhypre-dev "hypre (see HYPRE_CFLAGS and HYPRE_LIBS)" links "$CC" HYPRE_config.h $FLAGS $HYPRE
+    need libsuitesparse-dev "CHOLMOD" links "$CC" cholmod.h $FLAGS $AMD -lcholmod
+}
+
+missing_aarch64() {
+    need gcc-aarch64-linux-gnu "a cross compiler for aarch64" has aarch64-linux-gnu-gcc
+    need libc6-dev-arm64-cross "the C library for aarch64" links aarch64-linux-gnu-gcc stdio.h
+    need qemu-user "qemu-aarch64" has qemu-aarch64
+}
+
+missing() {
+    for group in "$@"; do
+        "missing_$group"
+    done | sort -u
+}
+
+give_up() {
+    echo "$1 Please install:" >&2
+    echo "$lacking" | awk -F '\t' '{ print "  " $2 " (Debian: " $1 ")" }' >&2
+    exit 1
+}
+
+scratch=$(mktemp -d) || exit 1
+trap 'rm -rf "$scratch"' EXIT
+
+lacking=$(missing "$@")
+[ -n "$lacking" ] || exit 0
+has apt-get >/dev/null || give_up "This system has no apt-get."
+as_root=
+if [ "$(id -u)" -ne 0 ]; then
+    has sudo >/dev/null || give_up "Installing needs root, and there is no sudo."
+    as_root=sudo
+fi
+
+packages=$(echo "$lacking" | cut -f 1 | uniq | tr '\n' ' ')
+echo "Installing $packages"
+# One unreachable source fails the update, though the others may hold all that is needed.
+$as_root apt-get update -qq
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $packages ||
+    give_up "apt-get failed."
+lacking=$(missing "$@")
+[ -z "$lacking" ] || give_up "Some needs are still not met."

@@ -1,0 +1,37 @@
+# Static checks. FILES picks some of the C and C++ files.
+
+FILES := $(shell find include src test perf docs -name '*.[ch]' -o -name '*.cpp')
+SCRIPTS := .ci/run $(shell find .make src test perf -name '*.sh')
+NEED_PETSC := src/petsc/% test/petsc/% perf/peers/%
+FOREIGN := $(if $(filter x86_64%,$(MACHINE)),,src/kernels/avx%)
+C_FILES := $(filter-out $(FOREIGN),$(filter %.c,$(wildcard $(FILES))))
+TIDY_TARGETS := $(addprefix tidy/,$(C_FILES))
+
+HAVE_PEERS = $(shell $(PKG_CONFIG) --exists $(PETSC_PACKAGES) && \
+    $(CC) -E $(HYPRE_CFLAGS) -include HYPRE_config.h -x c /dev/null >/dev/null 2>&1 && echo yes)
+lacks_headers = $(and $(filter $(NEED_PETSC),$1),$(if $(HAVE_PEERS),,yes))
+
+.PHONY: lint lint-format lint-scripts lint-includes lint-warnings format $(TIDY_TARGETS)
+lint: lint-format lint-scripts lint-includes $(TIDY_TARGETS) ## check with clang-format, clang-tidy and ShellCheck
+
+lint-format: | $(READY)
+	$(Q)clang-format --dry-run --Werror $(FILES)
+
+lint-scripts: | $(READY)
+	$(Q)shellcheck $(SCRIPTS)
+
+lint-includes:
+	@if grep -n '^#include "[a-z]*/' src/cli/* src/petsc/* | grep -v -e '"cli/' -e '"petsc/'; then \
+	    echo 'The program and the plug-in may use the public header only.'; exit 1; fi
+
+# Without -fno-caret-diagnostics, clang counts aloud the warnings that it hides in system headers.
+$(TIDY_TARGETS): tidy/%: | $(READY)
+	$(Q)$(if $(call lacks_headers,$*),echo 'Skipped $*: PETSc or hypre is not installed', \
+	    clang-tidy --quiet $* -- $(call flags_for,$*) -fno-caret-diagnostics)
+
+lint-warnings: | $(READY) ## compile the library, the program and the benchmarks with warnings as errors
+	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' \
+	    $(patsubst %.c,$(BUILD)/strict/%.o,$(filter-out $(NEED_PETSC) test/%,$(C_FILES)))
+
+format: | $(READY) ## rewrite the sources with clang-format
+	$(Q)clang-format -i $(FILES)
