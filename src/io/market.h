@@ -1,0 +1,28 @@
+/* The Matrix Market exchange format. */
+#ifndef IO_MARKET_H
+#define IO_MARKET_H
+
+#include "io/lines.h"
+#include "io/stored.h"
+
+typedef struct market_header {
+    bool is_vector; /* the object "vector", whose sizes and entries have no column */
+    bool is_array;
+    bool is_symmetric;
+    int64_t rows, columns;
+    int64_t entries; /* that the file stores */
+} market_header;
+
+bool market_is_banner(const char *line);
+
+/* From the first line, moves to the banner or, if there is none, to the first line with content. */
+shingle_error market_find_banner(lines *file);
+
+/* From there, reads up to the line of sizes. No banner stands for "matrix coordinate real general". */
+shingle_error market_read_header(lines *file, market_header *header);
+
+/* From there too, these read the whole file. */
+shingle_error market_read_matrix(lines *file, stored_matrix *matrix);
+shingle_error market_read_vectors(lines *file, stored_vectors *vectors);
+
+#endif

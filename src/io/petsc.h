@@ -1,0 +1,16 @@
+/* PETSc's binary format. The source must be at its first chunk. */
+#ifndef IO_PETSC_H
+#define IO_PETSC_H
+
+#include "io/source.h"
+#include "io/stored.h"
+
+bool petsc_recognise(const source *in);
+
+/* A matrix, and the vector after it if there is one. */
+shingle_error petsc_read_matrix(source *in, stored_matrix *matrix);
+
+/* A run of vectors of one length, or the columns of a dense matrix. */
+shingle_error petsc_read_vectors(source *in, stored_vectors *vectors);
+
+#endif

@@ -1,0 +1,39 @@
+/* The bytes of a file or pipe, a chunk at a time, with gzip undone. */
+#ifndef IO_SOURCE_H
+#define IO_SOURCE_H
+
+#include "io/blame.h"
+
+#include <stdbool.h>
+#include <zlib.h>
+
+/* A multiple of 4 that holds any binary header. Fuzzing shrinks it, so that short inputs cross chunks. */
+#ifndef SOURCE_CHUNK
+#define SOURCE_CHUNK 131072
+#endif
+
+typedef struct source {
+    const uint8_t *chunk; /* owned by the source */
+    size_t length;        /* SOURCE_CHUNK, except at the end of the input */
+    const char *name;
+    int64_t most_bytes; /* a bound on the whole content; INT64_MAX for a pipe */
+    int64_t memory;     /* the most that a reader may allocate */
+    failure *why;
+
+    int descriptor;
+    bool owns_descriptor, drained, compressed, inside_member;
+    uint8_t *raw, *inflated;
+    z_stream inflater;
+} source;
+
+/* Loads the first chunk. The path and `why` must outlive the source. Close it even after an error. */
+shingle_error source_open(source *in, const char *path, int64_t memory, failure *why);
+void source_close(source *in);
+
+/* Loads the next chunk, whose length is 0 after the last. */
+shingle_error source_advance(source *in);
+
+#define FAIL_SOURCE(in, code, ...) FAIL_FILE((in)->why, (code), (in)->name, 0, __VA_ARGS__)
+#define FAIL_SOURCE_MEMORY(in) FAIL_SOURCE((in), SHINGLE_ERROR_MEMORY, "out of memory")
+
+#endif
