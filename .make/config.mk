@@ -37,6 +37,7 @@ flags_for = $(strip $(BASE_FLAGS) $(DEPENDENCY_CFLAGS) \
     $(if $(filter src/kernels/%,$1),-ffp-contract=fast,-ffp-contract=off) \
     $(if $(filter src/kernels/avx2_%,$1),-mavx2 -mfma) \
     $(if $(filter src/kernels/avx512_%,$1),-mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma) \
+    $(if $(filter test/cross/%,$1),-Itest/cross) \
     $(if $(filter test/%,$1),$(TEST_FLAGS)) \
     $(if $(filter perf/%,$1),-Iperf) \
     $(if $(filter perf/peers/%,$1),$(PEERS_CFLAGS)) \
@@ -51,7 +52,7 @@ announce = @mkdir -p $(@D)$(if $(V),, && printf '  %-5s %s\n' $1 $@)
 # Links the objects and archives among the prerequisites; $1 holds further flags and libraries.
 define link
 $(call announce,LINK)
-$(Q)$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $(filter %.o %.a,$^) $1 $(DEPENDENCY_LIBS) $(LDLIBS) -o $@
+$(Q)$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) $1 $(DEPENDENCY_LIBS) $(LDLIBS) -o $@
 endef
 
 define archive

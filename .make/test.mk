@@ -59,17 +59,18 @@ test-clang: | $(READY) ## build with clang and run the tests
 test-aarch64: | $(READY) ## cross-compile the kernels for aarch64 and test them under qemu
 	@$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar LDFLAGS= \
 	    LIBRARY_SOURCES='$(filter-out src/kernels/avx%,$(wildcard src/kernels/*.c src/runtime/*.c))' \
-	    SUPPORT_SOURCES='test/support/main.c test/cross/check.c' TESTS='$(wildcard test/kernels/test_*.c)' \
+	    SUPPORT_SOURCES=test/cross/check.c TESTS='$(wildcard test/kernels/test_*.c)' \
 	    DEPENDENCY_CFLAGS= DEPENDENCY_LIBS=-lm CHECK_CFLAGS=-Itest/cross CHECK_LIBS= \
 	    EMULATOR='qemu-aarch64 -L /usr/aarch64-linux-gnu' test-unit
 
 FUZZ_SECONDS ?= 60
-$(BUILD)/fuzz-readers: $(BUILD)/test/fuzz/readers.o $(BUILD)/internal.a
+$(BUILD)/fuzz-readers: $(call objects,test/fuzz/readers.c src/runtime/failure.c $(wildcard src/io/*.c))
 	$(call link,-fsanitize=fuzzer)
 
+# Small chunks put a boundary of the read buffer inside short inputs.
 fuzz: | $(READY) ## fuzz the file readers for FUZZ_SECONDS
 	@$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 $(SANITIZE) -fsanitize=fuzzer-no-link,address,undefined' \
-	    CPPFLAGS=-DSHINGLE_ARENA_MALLOC $(BUILD)/fuzz/fuzz-readers
+	    CPPFLAGS=-DSOURCE_CHUNK=64 $(BUILD)/fuzz/fuzz-readers
 	@mkdir -p $(BUILD)/fuzz/corpus
-	$(BUILD)/fuzz/fuzz-readers -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$(BUILD)/fuzz/ \
-	    $(BUILD)/fuzz/corpus $(wildcard test/fuzz/*/)
+	$(BUILD)/fuzz/fuzz-readers -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -artifact_prefix=$(BUILD)/fuzz/ \
+	    $(BUILD)/fuzz/corpus $(wildcard test/fuzz/corpus)

@@ -1,0 +1,40 @@
+/* What the parts of the PETSc plug-in share. */
+#ifndef PETSC_PLUGIN_H
+#define PETSC_PLUGIN_H
+
+#include "shingle_petsc.h"
+
+#include <petsc/private/pcimpl.h>
+
+#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+#error "Shingle needs a PETSc with real scalars in double precision"
+#endif
+#if PETSC_VERSION_LT(3, 18, 0)
+#error "Shingle needs PETSc 3.18 or later"
+#endif
+
+typedef struct plugin {
+    shingle_solver *solver;
+    /* A copy of the matrix in force, or NULL. With checks on, the solver reads these arrays at any time,
+     * while an application that lags its preconditioner changes its own. */
+    Mat matrix;
+    PetscInt rows;    /* 0 on a rank that multigrid leaves without a share of a coarse level */
+    PetscBool solves; /* an application is a whole solve, not one cycle */
+    PetscBool block_size_chosen, gave_near_null, gave_null_space;
+    PetscInt setups, refreshes, applications;
+} plugin;
+
+/* Turns an error of the solver into one of PETSc. */
+#define SHINGLE_CALL(self, call)                                                                             \
+    PetscCheck((call) == SHINGLE_OK, PETSC_COMM_SELF, PETSC_ERR_LIB, "Shingle: %s",                          \
+               shingle_message((self)->solver))
+
+PetscErrorCode plugin_set_up(PC pc);
+PetscErrorCode plugin_reset(PC pc);
+/* Tells the solver the block size, near-null space and null space that the matrix carries. */
+PetscErrorCode plugin_pass_hints(plugin *self, Mat matrix);
+PetscErrorCode plugin_set_coordinates(PC pc, PetscInt dimension, PetscInt nodes, PetscReal *coordinates);
+PetscErrorCode plugin_set_from_options(PC pc, PetscOptionItems *PetscOptionsObject);
+PetscErrorCode plugin_view(PC pc, PetscViewer viewer);
+
+#endif
