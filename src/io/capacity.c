@@ -11,11 +11,14 @@ static int64_t physical_memory(void)
     return pages > 0 ? pages * sysconf(_SC_PAGESIZE) : INT64_MAX;
 }
 
-static int64_t process_limit(int resource)
+static int64_t process_limit(void)
 {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur < INT64_MAX ? (int64_t)limit.rlim_cur
-                                                                          : INT64_MAX;
+    struct rlimit space;
+    struct rlimit data;
+    if (getrlimit(RLIMIT_AS, &space) != 0 || getrlimit(RLIMIT_DATA, &data) != 0)
+        return INT64_MAX;
+    const rlim_t least = space.rlim_cur < data.rlim_cur ? space.rlim_cur : data.rlim_cur;
+    return least < INT64_MAX ? (int64_t)least : INT64_MAX;
 }
 
 /* The file holds a number of bytes, or "max". */
@@ -32,7 +35,7 @@ static int64_t container_limit(const char *path)
 
 int64_t memory_capacity(void)
 {
-    const int64_t limits[] = {physical_memory(), process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA),
+    const int64_t limits[] = {physical_memory(), process_limit(),
                               container_limit("/sys/fs/cgroup/memory.max"),
                               container_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes")};
     int64_t least = INT64_MAX;

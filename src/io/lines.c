@@ -97,8 +97,8 @@ static shingle_error refill(lines *file)
     return source_advance(file->in);
 }
 
-/* Undoes what editors and typesetting do to numbers. */
-static void simplify_characters(char *text)
+/* Takes a typographic character and returns its ASCII spelling, or takes and returns one byte. */
+static char plain_character(const char **text)
 {
     static const struct {
         const char *fancy;
@@ -107,19 +107,24 @@ static void simplify_characters(char *text)
                      {"\xc2\xa0", ' '} /* no-break space */,
                      {"\xe2\x80\x8b", ' '} /* zero-width space */,
                      {"\xe2\x88\x92", '-'} /* minus sign */};
-    char *out = text;
-    for (const char *at = text; *at != '\0'; out++) {
-        size_t length = 1;
-        char plain = *at;
-        for (size_t k = 0; k < sizeof SPELLINGS / sizeof *SPELLINGS && (unsigned char)plain >= 0x80; k++)
-            if (strncmp(at, SPELLINGS[k].fancy, strlen(SPELLINGS[k].fancy)) == 0) {
-                length = strlen(SPELLINGS[k].fancy);
-                plain = SPELLINGS[k].plain;
-            }
-        *out = plain;
-        at += length;
+    const unsigned char *bytes = (const unsigned char *)*text;
+    if (bytes[0] == 0xef && bytes[1] == 0xbc && bytes[2] > 0x80 && bytes[2] < 0xc0) { /* full-width forms */
+        *text += 3;
+        return (char)(bytes[2] - 0x80 + ' ');
     }
-    *out = '\0';
+    for (size_t k = 0; k < sizeof SPELLINGS / sizeof *SPELLINGS && bytes[0] >= 0x80; k++)
+        if (strncmp(*text, SPELLINGS[k].fancy, strlen(SPELLINGS[k].fancy)) == 0) {
+            *text += strlen(SPELLINGS[k].fancy);
+            return SPELLINGS[k].plain;
+        }
+    return *(*text)++;
+}
+
+static void simplify_characters(char *text)
+{
+    for (const char *at = text; *at != '\0';)
+        *text++ = plain_character(&at);
+    *text = '\0';
 }
 
 static void take_line(lines *file, int64_t length, bool has_break)

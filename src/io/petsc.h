@@ -5,7 +5,7 @@
 #include "io/source.h"
 #include "io/stored.h"
 
-bool petsc_recognise(const source *in);
+bool petsc_recognise(source *in);
 
 /* A matrix, and the vector after it if there is one. */
 shingle_error petsc_read_matrix(source *in, stored_matrix *matrix);

@@ -1,0 +1,111 @@
+#include "io/row.h"
+
+#include "io/fields.h"
+#include "io/number.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char DIGITS[] = "0123456789";
+static const char BETWEEN_CELLS[] = " \t,;\"";
+
+static bool ends_cell(char c)
+{
+    return ends_field(c) || strchr(BETWEEN_CELLS, c) != NULL;
+}
+
+/* What statistics packages and spreadsheets write in place of a number. */
+static bool is_missing_value(const char *text)
+{
+    static const char *const MARKS[] = {"NA",   "N/A",     "n/a",    "NULL",   "null",  "None",  "missing",
+                                        "#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+    for (size_t k = 0; k < sizeof MARKS / sizeof *MARKS; k++)
+        if (strncmp(text, MARKS[k], strlen(MARKS[k])) == 0 && ends_cell(text[strlen(MARKS[k])]))
+            return true;
+    return false;
+}
+
+bool row_is_empty(const char *text)
+{
+    text = skip_blanks(text);
+    if (ends_line(*text))
+        return !is_missing_value(text);
+    return text[strspn(text, BETWEEN_CELLS)] == '\0' && strcmp(text, "\"\"") != 0;
+}
+
+bool row_is_heading(const char *text)
+{
+    const char *end = NULL;
+    double value = 0.0;
+    text = skip_blanks(text);
+    if (*text == '"')
+        text = skip_blanks(text + 1);
+    if (number_parse(text, &end, &value))
+        return !isfinite(value) && !ends_cell(*end);
+    return !is_missing_value(text);
+}
+
+bool row_holds_number(const char *text)
+{
+    while (*text != '\0') {
+        const char *end = NULL;
+        double value = 0.0;
+        if (number_parse(text, &end, &value) && ends_cell(*end))
+            return true;
+        text += strcspn(text, BETWEEN_CELLS);
+        text += strspn(text, BETWEEN_CELLS);
+    }
+    return false;
+}
+
+char *row_find_separator(char *text, char separator)
+{
+    for (bool quoted = false; *text != '\0'; text++) {
+        quoted ^= *text == '"';
+        if (!quoted && (separator == ' ' ? is_blank(*text) : *text == separator))
+            break;
+    }
+    return text;
+}
+
+char row_choose_separator(char *text)
+{
+    if (*row_find_separator(text, ';') != '\0')
+        return ';';
+    return *row_find_separator(text, ',') != '\0' ? ',' : ' ';
+}
+
+bool row_could_be_one_number(const char *text)
+{
+    text = skip_blanks(text);
+    text += strspn(text, "+-");
+    text += strspn(text, DIGITS);
+    if (*text != ',' || strspn(text + 1, DIGITS) == 0)
+        return false;
+    if (strpbrk(text + 1, ",.") == NULL)
+        return true;
+    while (*text == ',' && strspn(text + 1, DIGITS) == 3)
+        text += 4;
+    return strchr(text, ',') == NULL;
+}
+
+void row_trim(char *text, char separator)
+{
+    size_t length = 0;
+    while (text[length] != '\0' && !(length > 0 && is_blank(text[length - 1]) && ends_line(text[length])))
+        length++;
+    while (length > 0 && (is_blank(text[length - 1]) || text[length - 1] == separator))
+        length--;
+    text[length] = '\0';
+}
+
+char *row_unquote_cell(char *cell)
+{
+    char *first = strchr(cell, '"');
+    char *last = strrchr(cell, '"');
+    if (first == skip_blanks(cell) && first != last) {
+        *first = ' ';
+        *last = ' ';
+    }
+    return cell;
+}

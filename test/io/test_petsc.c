@@ -1,0 +1,165 @@
+#include "io/scratch.h"
+
+#include <math.h>
+
+enum { VECTOR = 1211214, MATRIX = 1211216, WIDTH_PAIRS = 4, EXAMPLE_INTEGERS = 14 };
+
+static const int64_t INTEGERS[EXAMPLE_INTEGERS] = {MATRIX, 3, 3, 7, 2, 3, 2, 0, 1, 0, 1, 2, 1, 2};
+static const double REALS[] = {4, -1, -1, 5, -0.25, -0.25, 6};
+static const double VECTORS[] = {1.5, 0, -3, 4, 5, 0.25};
+
+typedef struct image {
+    int32_t integer_bytes, real_bytes;
+    size_t length;
+    uint8_t bytes[512];
+} image;
+
+static image empty_image(int32_t pair)
+{
+    return (image){.integer_bytes = pair % 2 == 0 ? 4 : 8, .real_bytes = pair / 2 == 0 ? 4 : 8};
+}
+
+static void add_word(image *file, uint64_t word, int32_t width)
+{
+    for (int32_t k = width - 1; k >= 0; k--)
+        file->bytes[file->length++] = (uint8_t)(word >> 8 * k);
+}
+
+static void add_integers(image *file, int32_t count, const int64_t *integers)
+{
+    for (int32_t k = 0; k < count; k++)
+        add_word(file, (uint64_t)integers[k], file->integer_bytes);
+}
+
+static void add_reals(image *file, int32_t count, const double *reals)
+{
+    for (int32_t k = 0; k < count; k++) {
+        const float narrow = (float)reals[k];
+        uint32_t narrow_bits = 0;
+        uint64_t bits = 0;
+        memcpy(&narrow_bits, &narrow, sizeof narrow);
+        memcpy(&bits, &reals[k], sizeof bits);
+        add_word(file, file->real_bytes == 4 ? narrow_bits : bits, file->real_bytes);
+    }
+}
+
+static void add_vector(image *file, int32_t rows, const double *values)
+{
+    add_integers(file, 2, (const int64_t[]){VECTOR, rows});
+    add_reals(file, rows, values);
+}
+
+static image example(int32_t pair)
+{
+    image file = empty_image(pair);
+    add_integers(&file, EXAMPLE_INTEGERS, INTEGERS);
+    add_reals(&file, COUNT_OF(REALS), REALS);
+    return file;
+}
+
+static const char *save(const image *file)
+{
+    return put_bytes("a", file->bytes, file->length);
+}
+
+START_TEST(a_matrix_is_read_with_or_without_its_right_hand_side)
+{
+    image file = example(_i);
+    expect_example_matrix(save(&file), NULL);
+    add_vector(&file, 3, VECTORS);
+    expect_example_matrix(save(&file), VECTORS);
+    expect_example_matrix(put_gzip("a.gz", file.bytes, file.length), VECTORS);
+    expect_example_matrix(put_in_pipe(file.bytes, file.length), VECTORS);
+}
+END_TEST
+
+START_TEST(dense_matrices_are_stored_row_after_row)
+{
+    image file = empty_image(_i);
+    add_integers(&file, 4, (const int64_t[]){MATRIX, 3, 3, -1});
+    add_reals(&file, 9, (const double[]){4, -1, 0, -1, 5, -0.25, 0, -0.25, 6});
+    expect_example_matrix(save(&file), NULL);
+    file = empty_image(_i);
+    add_integers(&file, 4, (const int64_t[]){MATRIX, 3, 2, -1});
+    add_reals(&file, 6, (const double[]){1.5, 4, 0, 5, -3, 0.25});
+    expect_vectors(save(&file), 3, 2, VECTORS);
+}
+END_TEST
+
+START_TEST(a_run_of_vectors_is_several_columns)
+{
+    image file = empty_image(_i);
+    add_vector(&file, 3, VECTORS);
+    expect_vectors(save(&file), 3, 1, VECTORS);
+    add_vector(&file, 3, VECTORS + 3);
+    expect_vectors(save(&file), 3, 2, VECTORS);
+    expect_matrix_refused("a", SHINGLE_ERROR_FORMAT, "begins with a vector");
+}
+END_TEST
+
+/* Two cuts leave a valid file: after the matrix, and where its values would end in single precision. */
+START_TEST(a_cut_file_is_called_truncated)
+{
+    image file = example(_i);
+    const size_t matrix_end = file.length;
+    const size_t single_end = example(_i % 2).length;
+    add_vector(&file, 3, VECTORS);
+    for (size_t cut = (size_t)file.integer_bytes; cut < file.length; cut++)
+        if (cut != matrix_end && cut != single_end)
+            expect_matrix_refused(put_bytes("a", file.bytes, cut), SHINGLE_ERROR_FORMAT, "truncated");
+}
+END_TEST
+
+START_TEST(a_wrong_integer_is_named)
+{
+    static const struct {
+        int32_t position;
+        shingle_error error;
+        int64_t value;
+        const char *cause;
+    } CHANGES[] = {{0, SHINGLE_ERROR_FORMAT, 1211218, "neither a matrix nor a vector"},
+                   {1, SHINGLE_ERROR_FORMAT, -3, "positive"},
+                   {2, SHINGLE_ERROR_STRUCTURE, 4, "rectangular"},
+                   {3, SHINGLE_ERROR_FORMAT, INT32_MAX, "more than the file can hold"},
+                   {5, SHINGLE_ERROR_FORMAT, -1, "of row 2"},
+                   {6, SHINGLE_ERROR_FORMAT, 1, "of row 3"},
+                   {9, SHINGLE_ERROR_FORMAT, 3, "index 3 in row 2 is out of range"}};
+    for (int32_t k = 0; k < COUNT_OF(CHANGES); k++) {
+        image file = example(_i);
+        const size_t length = file.length;
+        file.length = (size_t)CHANGES[k].position * file.integer_bytes;
+        add_integers(&file, 1, &CHANGES[k].value);
+        expect_matrix_refused(put_bytes("a", file.bytes, length), CHANGES[k].error, CHANGES[k].cause);
+    }
+}
+END_TEST
+
+START_TEST(unusable_values_are_refused)
+{
+    image file = example(3);
+    add_vector(&file, 2, VECTORS);
+    expect_matrix_refused(save(&file), SHINGLE_ERROR_STRUCTURE, "length 2");
+    expect_vectors_refused("a", SHINGLE_ERROR_FORMAT, "sparse matrix");
+    file = example(3);
+    add_vector(&file, 3, (const double[]){1, NAN, 1});
+    expect_matrix_refused(save(&file), SHINGLE_ERROR_NOT_FINITE, "row 2");
+    file = example(3);
+    file.length -= sizeof(double);
+    add_reals(&file, 1, (const double[]){INFINITY});
+    expect_matrix_refused(save(&file), SHINGLE_ERROR_NOT_FINITE, "row 3, column 3");
+    file = example(3);
+    add_reals(&file, COUNT_OF(REALS), REALS);
+    expect_matrix_refused(save(&file), SHINGLE_ERROR_FORMAT, "complex");
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
+    tcase_add_loop_test(tests, a_matrix_is_read_with_or_without_its_right_hand_side, 0, WIDTH_PAIRS);
+    tcase_add_loop_test(tests, dense_matrices_are_stored_row_after_row, 0, WIDTH_PAIRS);
+    tcase_add_loop_test(tests, a_run_of_vectors_is_several_columns, 0, WIDTH_PAIRS);
+    tcase_add_loop_test(tests, a_cut_file_is_called_truncated, 0, WIDTH_PAIRS);
+    tcase_add_loop_test(tests, a_wrong_integer_is_named, 0, WIDTH_PAIRS);
+    tcase_add_test(tests, unusable_values_are_refused);
+}
