@@ -89,6 +89,18 @@ static void shape_panels(cholesky *factor, const elimination_tree *tree, const s
     }
 }
 
+/* An estimate from above: it takes a solve to spill every row, and an arena to round up to its chunks. */
+static int64_t bytes_to_factor(const cholesky *factor, int64_t updates, int32_t workers)
+{
+    const int64_t word = sizeof(int32_t);
+    const int64_t real = sizeof(double);
+    const int64_t rounding = 1 << 17;
+    const int64_t structure = (2 * word + real) * factor->row_count +
+                              (int64_t)sizeof(panel_update) * updates + 5 * real * factor->panel_count;
+    const int64_t worker = word * factor->size + real * largest_tile(factor) + rounding;
+    return real * (factor->cost.entries + 3 * (int64_t)factor->size) + structure + workers * worker;
+}
+
 /* A column of c entries takes c^2 flops. A panel updates no more panels than it has rows or ancestors. */
 static void estimate_cost(cholesky *factor, int32_t threads, int32_t *depth)
 {
@@ -101,13 +113,7 @@ static void estimate_cost(cholesky *factor, int32_t threads, int32_t *depth)
         depth[k] = p->parent < 0 ? 0 : depth[p->parent] + 1;
         updates += min_int(depth[k], p->height - p->width);
     }
-    const int64_t word = sizeof(int32_t);
-    const int64_t real = sizeof(double);
-    const int64_t tile_bytes = real * factor->widest * min_int(factor->tallest, TILE_HEIGHT);
-    factor->cost.bytes = real * factor->cost.entries + (2 * word + real) * factor->row_count +
-                         (int64_t)sizeof(panel_update) * updates + 5 * real * factor->panel_count +
-                         3 * real * factor->size +
-                         min_int(threads, BLAS_MOST_THREADS) * (word * factor->size + tile_bytes);
+    factor->cost.bytes = bytes_to_factor(factor, updates, min_int(threads, BLAS_MOST_THREADS));
 }
 
 static bool analyse(cholesky *factor, const csr *a, int32_t threads, arena *keep, arena *scratch)

@@ -100,9 +100,8 @@ static void run_worker(void *context, int32_t item, int32_t thread)
     if (atomic_load(&job->next_task) >= factor->task_count || atomic_load(&job->out_of_memory))
         return;
     const arena_mark mark = arena_save(job->scratch);
-    const int64_t tile_size = (int64_t)factor->widest * min_int(factor->tallest, TILE_HEIGHT);
     const tile_space space = {ARENA_NEW(job->scratch, int32_t, factor->size),
-                              ARENA_NEW(job->scratch, double, tile_size)};
+                              ARENA_NEW(job->scratch, double, largest_tile(factor))};
     if (space.place && space.product)
         run_tasks(job, &space);
     else

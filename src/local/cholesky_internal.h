@@ -76,6 +76,11 @@ static inline int32_t panel_tiles(const panel *p)
     return pieces_of(p->height, TILE_HEIGHT);
 }
 
+static inline int64_t largest_tile(const cholesky *factor)
+{
+    return (int64_t)factor->widest * min_int(factor->tallest, TILE_HEIGHT);
+}
+
 /* The first index in begin .. end - 1 whose row is at least `bound`, or `end`. */
 static inline int32_t first_row_from(const int32_t *rows, int32_t begin, int32_t end, int32_t bound)
 {
@@ -93,7 +98,7 @@ static inline int32_t first_row_from(const int32_t *rows, int32_t begin, int32_t
 bool cholesky_build_tree(const node_graph *graph, elimination_tree *tree, arena *scratch);
 bool cholesky_group_nodes(const node_graph *graph, const elimination_tree *tree, int32_t *top,
                           arena *scratch);
-bool cholesky_list_rows(cholesky *factor, arena *scratch);
+bool cholesky_list_rows(const cholesky *factor, arena *scratch);
 bool cholesky_list_updates(cholesky *factor, arena *keep, arena *scratch);
 bool cholesky_schedule(cholesky *factor, arena *keep, arena *scratch);
 

@@ -5,10 +5,25 @@
  * stiff body is many times A_kk. */
 #include "local/cholesky_internal.h"
 
+#include <math.h>
 #include <string.h>
 
-/* Wide enough for the rounding that Galerkin products gather from millions of rows. */
-static const double ENERGY_TOLERANCE = 1e-8;
+/* The first is wide enough for the rounding that Galerkin products gather from millions of rows. A defect
+ * larger than the diagonal itself is allowed only the rounding of the factorisation: after a nearly singular
+ * block, v is huge in a clearly indefinite matrix too. */
+static const double ENERGY_TOLERANCE = 1e-8, STRICT_ENERGY_TOLERANCE = 0x1p-50;
+
+/* How far the Schur complement S is from semidefinite at a replaced pivot, as a fraction of A_kk. It needs
+ * S_kk >= 0, and S_ik^2 <= S_kk A_ii, so a vanishing pivot must have a vanishing column. */
+static double pivot_defect(const cholesky *factor, const panel *p, int32_t k, const double *diagonal)
+{
+    const int32_t *rows = factor->rows + p->rows;
+    const double *column = factor->values + p->value + (int64_t)(k - p->first) * p->height;
+    double defect = -factor->work[k];
+    for (int32_t i = k - p->first + 1; i < p->height; i++)
+        defect = max_real(column[i] * column[i] / diagonal[rows[i]], defect);
+    return defect;
+}
 
 /* v^T diag(A) v / A_kk. The vector lives on the subtree that ends in the pivot's panel; `v` is zero before
  * and after. */
@@ -34,17 +49,18 @@ static double relative_mass(const cholesky *factor, int32_t home, int32_t k, con
 static cholesky_verdict judge_pivot(const cholesky *factor, int32_t home, int32_t k, const double *diagonal,
                                     double **v, arena *scratch)
 {
-    const double fraction = factor->work[k];
-    if (fraction >= -ENERGY_TOLERANCE)
+    const double defect = pivot_defect(factor, &factor->panels[home], k, diagonal);
+    if (defect <= ENERGY_TOLERANCE)
         return CHOLESKY_SINGULAR;
-    if (!(fraction > -1.0)) /* also catches NaN */
+    if (!isfinite(defect))
         return CHOLESKY_INDEFINITE;
     if (!*v)
         *v = ARENA_ZEROED(scratch, double, factor->size);
     if (!*v)
         return CHOLESKY_NO_MEMORY;
     const double mass = relative_mass(factor, home, k, diagonal, *v);
-    return fraction >= -ENERGY_TOLERANCE * mass ? CHOLESKY_SINGULAR : CHOLESKY_INDEFINITE;
+    const double tolerance = defect < 1.0 ? ENERGY_TOLERANCE : STRICT_ENERGY_TOLERANCE;
+    return isfinite(mass) && defect <= tolerance * mass ? CHOLESKY_SINGULAR : CHOLESKY_INDEFINITE;
 }
 
 cholesky_verdict cholesky_judge_pivots(const cholesky *factor, const double *diagonal, arena *scratch,

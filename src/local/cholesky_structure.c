@@ -27,7 +27,7 @@ static void open_lists(const cholesky *factor, row_list *lists)
 
 /* A row of L lies in the supernodes on the paths from its entries in A up to its own. Taking the rows in
  * order leaves every list sorted. */
-bool cholesky_list_rows(cholesky *factor, arena *scratch)
+bool cholesky_list_rows(const cholesky *factor, arena *scratch)
 {
     const node_graph *graph = &factor->graph;
     const arena_mark mark = arena_save(scratch);

@@ -4,7 +4,7 @@
 /* Rough prices in nanoseconds. A stored zero is paged in, multiplied with the rows below it and read by every
  * solve; a supernode has a fixed overhead, and scatters the lower triangle of its update. */
 static const double ZERO_PRICE = 6.0, ZERO_PRICE_PER_ROW = 0.05;
-static const double SUPERNODE_PRICE = 80.0, SCATTER_PRICE = 0.5;
+static const double SUPERNODE_PRICE = 160.0, SCATTER_PRICE = 0.8;
 
 /* A supernode, recorded at its last node. */
 typedef struct cluster {

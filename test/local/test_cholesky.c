@@ -1,0 +1,599 @@
+#include "local/cholesky.h"
+#include "runtime/random.h"
+#include "support/suite.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { CAPACITY = 96 };
+
+/* The test's own data lives until the test ends. */
+static budget fixture_account;
+static arena *fixture;
+
+static void open_fixture(void)
+{
+    fixture = arena_create(&fixture_account, 1);
+}
+
+static void close_fixture(void)
+{
+    arena_destroy(fixture);
+}
+
+typedef struct entry {
+    int32_t row, column;
+    double value;
+} entry;
+
+typedef struct assembly {
+    int32_t rows, count;
+    entry *entries;
+} assembly;
+
+static assembly begin_matrix(int32_t rows, int32_t most_entries)
+{
+    return (assembly){rows, 0, ARENA_NEW(fixture, entry, most_entries)};
+}
+
+static void add(assembly *m, int32_t i, int32_t j, double value)
+{
+    m->entries[m->count++] = (entry){i, j, value};
+}
+
+static void add_spring(assembly *m, int32_t i, int32_t j, double stiffness)
+{
+    add(m, i, i, stiffness);
+    add(m, j, j, stiffness);
+    add(m, i, j, -stiffness);
+    add(m, j, i, -stiffness);
+}
+
+static void add_identity(assembly *m, double multiple)
+{
+    for (int32_t i = 0; i < m->rows; i++)
+        add(m, i, i, multiple);
+}
+
+/* A stable counting sort by column, which then swaps rows and columns. */
+static void sort_and_transpose(assembly *m)
+{
+    int32_t *next = ARENA_ZEROED(fixture, int32_t, m->rows + 1);
+    entry *sorted = ARENA_NEW(fixture, entry, m->count);
+    for (int32_t e = 0; e < m->count; e++)
+        next[m->entries[e].column + 1]++;
+    for (int32_t i = 0; i < m->rows; i++)
+        next[i + 1] += next[i];
+    for (const entry *e = m->entries; e < m->entries + m->count; e++)
+        sorted[next[e->column]++] = (entry){e->column, e->row, e->value};
+    m->entries = sorted;
+}
+
+static csr finish_matrix(assembly m)
+{
+    sort_and_transpose(&m);
+    sort_and_transpose(&m);
+    int32_t *start = ARENA_ZEROED(fixture, int32_t, m.rows + 1);
+    int32_t *column = ARENA_NEW(fixture, int32_t, m.count);
+    double *value = ARENA_ZEROED(fixture, double, m.count);
+    int32_t count = 0;
+    for (const entry *e = m.entries; e < m.entries + m.count; e++) {
+        if (e == m.entries || e->row != e[-1].row || e->column != e[-1].column)
+            column[count++] = e->column;
+        value[count - 1] += e->value;
+        start[e->row + 1] = count;
+    }
+    return (csr){m.rows, m.rows, start, column, value};
+}
+
+/* Diffusion with free boundaries and coefficients from 1 to `contrast`, plus shift I. */
+static csr grid(int32_t side, int32_t layers, double contrast, double shift)
+{
+    const int32_t n = side * side * layers;
+    const int32_t step[3] = {1, side, side * side};
+    const int32_t extent[3] = {side, side, layers};
+    assembly m = begin_matrix(n, 13 * n);
+    for (int32_t i = 0; i < n; i++)
+        for (int32_t d = 0; d < 3; d++)
+            if (i / step[d] % extent[d] + 1 < extent[d])
+                add_spring(&m, i, i + step[d], pow(contrast, random_uniform(d, i)));
+    add_identity(&m, shift);
+    return finish_matrix(m);
+}
+
+/* A bar between two points of a plane, each with two unknowns. */
+static void add_bar(assembly *m, int32_t p, int32_t q, double dx, double dy)
+{
+    const int32_t unknown[4] = {2 * p, 2 * p + 1, 2 * q, 2 * q + 1};
+    const double strain[4] = {-dx, -dy, dx, dy};
+    const double stiffness = 1.0 + random_uniform(p, q);
+    for (int32_t i = 0; i < 4; i++)
+        for (int32_t j = 0; j < 4; j++)
+            add(m, unknown[i], unknown[j], stiffness * (strain[i] * strain[j]));
+}
+
+/* A free body of triangles, with three rigid motions, plus shift I. */
+static csr truss(int32_t length, int32_t depth, double shift)
+{
+    assembly m = begin_matrix(2 * length * depth, 50 * length * depth);
+    for (int32_t p = 0; p < length * depth; p++) {
+        const bool right = p % length + 1 < length;
+        const bool up = p / length + 1 < depth;
+        if (right)
+            add_bar(&m, p, p + 1, 0.9, 0.1);
+        if (up)
+            add_bar(&m, p, p + length, 0.2, 0.7);
+        if (right && up)
+            add_bar(&m, p, p + length + 1, 1.1, 0.8);
+    }
+    add_identity(&m, shift);
+    return finish_matrix(m);
+}
+
+static csr dense(int32_t n)
+{
+    assembly m = begin_matrix(n, n * n);
+    for (int32_t i = 0; i < n; i++)
+        for (int32_t j = 0; j < n; j++)
+            add(&m, i, j, exp(-abs(i - j) / 50.0));
+    return finish_matrix(m);
+}
+
+static csr random_matrix(uint64_t seed, int32_t n, int32_t springs, int32_t lone_zeros)
+{
+    assembly m = begin_matrix(n, n + 4 * springs + lone_zeros);
+    for (int32_t k = 0; k < springs + lone_zeros; k++) {
+        const int32_t i = random_below(random_key(seed, 0), k, n);
+        const int32_t j = random_below(random_key(seed, 1), k, n);
+        if (k < springs)
+            add_spring(&m, i, j, random_uniform(seed, k));
+        else
+            add(&m, i, j, 0.0);
+    }
+    add_identity(&m, 0.01);
+    return finish_matrix(m);
+}
+
+/* Chains of `length` rows that a last row may tie together. */
+static csr chains(int32_t n, int32_t length, bool dense_row)
+{
+    assembly m = begin_matrix(n, 9 * n);
+    for (int32_t i = 0; i + 1 < n; i++) {
+        if ((i + 1) % length != 0)
+            add_spring(&m, i, i + 1, 1.0);
+        if (dense_row)
+            add_spring(&m, i, n - 1, 0.5);
+    }
+    add_identity(&m, 0.1);
+    return finish_matrix(m);
+}
+
+/* factor D A D, with D_ii from 1 to `range`. */
+static csr scaled(csr a, double factor, double range)
+{
+    double *value = ARENA_NEW(fixture, double, csr_entries(&a));
+    for (int32_t i = 0; i < a.rows; i++)
+        for (int32_t e = a.start[i]; e < a.start[i + 1]; e++)
+            value[e] =
+                factor * a.value[e] * pow(range, random_uniform(5, i) + random_uniform(5, a.column[e]));
+    a.value = value;
+    return a;
+}
+
+static double *find_entry(const csr *a, int32_t i, int32_t j)
+{
+    int32_t e = a->start[i];
+    while (a->column[e] != j)
+        e++;
+    return (double *)&a->value[e];
+}
+
+static double row_times(const csr *a, int32_t i, const double *x)
+{
+    long double sum = 0.0L;
+    for (int32_t e = a->start[i]; e < a->start[i + 1]; e++)
+        sum += (long double)a->value[e] * x[a->column[e]];
+    return (double)sum;
+}
+
+/* b = A times a random vector, in which every row counts alike. */
+static double *consistent_rhs(const csr *a)
+{
+    double *x = ARENA_NEW(fixture, double, a->rows);
+    double *b = ARENA_NEW(fixture, double, a->rows);
+    for (int32_t i = 0; i < a->rows; i++)
+        x[i] = (random_uniform(9, i) - 0.5) / sqrt(*find_entry(a, i, i));
+    for (int32_t i = 0; i < a->rows; i++)
+        b[i] = row_times(a, i, x);
+    return b;
+}
+
+/* One use of the solver, from fresh arenas. */
+typedef struct trial {
+    csr a;
+    const double *b;
+    double *x;
+    budget account;
+    team *crew;
+    arena *keep, *scratch;
+    cholesky *factor;
+    cholesky_verdict verdict;
+    int32_t row;
+} trial;
+
+static trial *new_trial(csr a)
+{
+    trial *t = ARENA_ZEROED(fixture, trial, 1);
+    t->a = a;
+    t->b = consistent_rhs(&a);
+    t->x = ARENA_NEW(fixture, double, a.rows);
+    return t;
+}
+
+static void analyse(void *context)
+{
+    trial *t = context;
+    t->factor = cholesky_analyse(t->crew, &t->a, t->keep, t->scratch);
+}
+
+static void factor_and_solve(trial *t)
+{
+    t->verdict = cholesky_factor(t->crew, t->factor, &t->a, t->keep, t->scratch, &t->row);
+    memcpy(t->x, t->b, t->a.rows * sizeof *t->x);
+    if (t->verdict == CHOLESKY_DEFINITE || t->verdict == CHOLESKY_SINGULAR)
+        cholesky_solve(t->crew, t->factor, t->x);
+}
+
+static void solve(void *context)
+{
+    trial *t = context;
+    t->verdict = CHOLESKY_NO_MEMORY;
+    analyse(t);
+    if (t->factor)
+        factor_and_solve(t);
+}
+
+static trial *run(trial *t, int32_t threads, void (*drive)(void *context))
+{
+    t->crew = team_create(CAPACITY);
+    t->keep = arena_create(&t->account, CAPACITY);
+    t->scratch = arena_create(&t->account, CAPACITY);
+    team_run(t->crew, threads, drive, t);
+    arena_destroy(t->keep);
+    arena_destroy(t->scratch);
+    team_destroy(t->crew);
+    return t;
+}
+
+/* |b - A x| / |b| in the norm that diag(A)^-1 defines. */
+static double residual(const trial *t)
+{
+    double left = 0.0;
+    double whole = 0.0;
+    for (int32_t i = 0; i < t->a.rows; i++) {
+        const double r = t->b[i] - row_times(&t->a, i, t->x);
+        const double diagonal = *find_entry(&t->a, i, i);
+        left += r * r / diagonal;
+        whole += t->b[i] * t->b[i] / diagonal;
+    }
+    return sqrt(left / whole);
+}
+
+static void assert_solved(const trial *t)
+{
+    ck_assert_int_eq(t->verdict, CHOLESKY_DEFINITE);
+    ck_assert_double_le(residual(t), 1e-11);
+}
+
+static void assert_solves(csr a)
+{
+    assert_solved(run(new_trial(a), 2, solve));
+}
+
+static void assert_solves_semidefinite(csr a)
+{
+    const trial *t = run(new_trial(a), 2, solve);
+    ck_assert(t->verdict == CHOLESKY_SINGULAR || t->verdict == CHOLESKY_DEFINITE);
+    ck_assert_double_le(residual(t), 1e-9);
+}
+
+static void assert_same_bits(const trial *t, const trial *other)
+{
+    ck_assert_int_eq(memcmp(t->x, other->x, t->a.rows * sizeof *t->x), 0);
+}
+
+START_TEST(solves_dense_matrices_around_every_block_size)
+{
+    const int32_t sizes[] = {1, 2, 3, 4, 5, 7, 8, 9, 31, 49, 127, 128, 129, 257, 769, 901};
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++)
+        assert_solves(dense(sizes[k]));
+}
+END_TEST
+
+START_TEST(accepts_a_matrix_without_rows)
+{
+    ck_assert_int_eq(run(new_trial(dense(0)), 2, solve)->verdict, CHOLESKY_DEFINITE);
+}
+END_TEST
+
+START_TEST(solves_random_patterns)
+{
+    for (int32_t seed = 0; seed < 150; seed++) {
+        const int32_t n = 1 + random_below(1, seed, 400);
+        assert_solves(random_matrix(seed, n, random_below(2, seed, 6 * n), 0));
+    }
+}
+END_TEST
+
+START_TEST(zeros_without_a_mirror_do_no_harm)
+{
+    for (int32_t seed = 0; seed < 100; seed++) {
+        const int32_t n = 2 + random_below(3, seed, 200);
+        assert_solves(random_matrix(seed, n, random_below(4, seed, 3 * n), 1 + random_below(5, seed, n)));
+    }
+}
+END_TEST
+
+static void solve_with_little_fill(void *context)
+{
+    trial *t = context;
+    solve(t);
+    ck_assert_int_le(cholesky_predict(t->factor).entries, 12 * (int64_t)t->a.rows);
+}
+
+/* At this size, quadratic time would run into the timeout and recursion out of stack. */
+START_TEST(diagonals_blocks_chains_and_arrows_cost_as_their_entries)
+{
+    enum { ROWS = 500000 };
+    const int32_t lengths[] = {1, 5, ROWS};
+    assert_solved(run(new_trial(chains(ROWS, lengths[_i / 2], _i % 2)), 2, solve_with_little_fill));
+}
+END_TEST
+
+static csr sample(int32_t kind)
+{
+    if (kind == 0)
+        return grid(20, 20, 100.0, 0.01);
+    if (kind == 1)
+        return truss(90, 60, 1e-3);
+    return kind == 2 ? random_matrix(1, 2500, 15000, 10) : chains(30000, 7, true);
+}
+
+START_TEST(gives_the_same_bits_on_1_2_and_7_threads)
+{
+    const csr a = sample(_i);
+    const trial *serial = run(new_trial(a), 1, solve);
+    assert_solved(serial);
+    assert_same_bits(serial, run(new_trial(a), 2, solve));
+    assert_same_bits(serial, run(new_trial(a), 7, solve));
+}
+END_TEST
+
+static trial *subdomains[CAPACITY];
+
+static void solve_subdomain(void *context, int32_t item, int32_t thread)
+{
+    (void)thread;
+    const trial *whole = context;
+    trial *t = subdomains[item];
+    t->crew = whole->crew;
+    t->keep = whole->keep;
+    t->scratch = whole->scratch;
+    solve(t);
+}
+
+static void solve_subdomains(void *context)
+{
+    trial *whole = context;
+    solve(whole);
+    team_for(whole->crew, CAPACITY, solve_subdomain, whole);
+}
+
+START_TEST(gives_the_same_bits_inside_more_tasks_than_blas_admits)
+{
+    const csr a = grid(9, 9, 10.0, 0.1);
+    for (int32_t k = 0; k < CAPACITY; k++)
+        subdomains[k] = new_trial(a);
+    const trial *whole = run(new_trial(a), CAPACITY, solve_subdomains);
+    assert_solved(whole);
+    for (int32_t k = 0; k < CAPACITY; k++)
+        assert_same_bits(whole, subdomains[k]);
+}
+END_TEST
+
+START_TEST(scaling_leaves_a_definite_matrix_definite)
+{
+    const double factors[] = {1e-100, 1.0, 1e100};
+    assert_solves(scaled(truss(30, 20, 1e-9), factors[_i], 1e15));
+    assert_solves(scaled(grid(30, 1, 1.0, 1e-13), factors[_i], 1.0));
+}
+END_TEST
+
+START_TEST(solves_consistent_semidefinite_systems)
+{
+    assert_solves_semidefinite(grid(200, 1, 3.0, 0.0));
+    assert_solves_semidefinite(grid(14, 14, 1e8, 0.0));
+    assert_solves_semidefinite(grid(1, 200000, 1e3, 0.0));
+    assert_solves_semidefinite(scaled(grid(40, 1, 10.0, 0.0), 1e-100, 1e15));
+    for (int32_t length = 2; length < 2000; length += length / 2)
+        assert_solves_semidefinite(truss(length, 2 + length % 7, 0.0));
+}
+END_TEST
+
+/* The last pivot gathers the error of every row, here some 1e-7 of its diagonal. */
+START_TEST(gathered_rounding_is_not_taken_for_indefiniteness)
+{
+    const trial *t = run(new_trial(grid(100, 1, 1.0, -1e-10)), 2, solve);
+    ck_assert_int_eq(t->verdict, CHOLESKY_SINGULAR);
+    ck_assert_double_le(residual(t), 1e-6);
+}
+END_TEST
+
+START_TEST(names_a_row_of_the_floating_part)
+{
+    assembly m = begin_matrix(5, 16);
+    add_spring(&m, 0, 4, 1.0);
+    add_spring(&m, 2, 4, 1.0);
+    add_spring(&m, 1, 3, 4.0);
+    add(&m, 2, 2, 1.0);
+    const trial *t = run(new_trial(finish_matrix(m)), 1, solve);
+    ck_assert_int_eq(t->verdict, CHOLESKY_SINGULAR);
+    ck_assert(t->row == 1 || t->row == 3);
+    ck_assert_double_le(residual(t), 1e-14);
+}
+END_TEST
+
+START_TEST(negative_eigenvalues_are_indefinite_on_any_team)
+{
+    const double shifts[] = {-1.0, -1e-2, -1e-6};
+    const csr a = grid(70, 1, 1.0, shifts[_i]);
+    const trial *serial = run(new_trial(a), 1, solve);
+    const trial *parallel = run(new_trial(a), 7, solve);
+    ck_assert_int_eq(serial->verdict, CHOLESKY_INDEFINITE);
+    ck_assert_int_eq(parallel->verdict, CHOLESKY_INDEFINITE);
+    ck_assert_int_eq(serial->row, parallel->row);
+}
+END_TEST
+
+/* Rows 0 and 1 are equal or nearly so but for the last column, which makes an eigenvalue of -0.1. */
+START_TEST(a_vanishing_pivot_does_not_hide_a_negative_eigenvalue)
+{
+    const double values[3][3] = {{1.0, 1.0, 0.0}, {1.0, 1.0 + _i * 1e-11, 0.5}, {0.0, 0.5, 1.0}};
+    assembly m = begin_matrix(3, 9);
+    for (int32_t i = 0; i < 3; i++)
+        for (int32_t j = 0; j < 3; j++)
+            add(&m, i, j, values[i][j]);
+    ck_assert_int_eq(run(new_trial(finish_matrix(m)), 1, solve)->verdict, CHOLESKY_INDEFINITE);
+}
+END_TEST
+
+START_TEST(huge_and_non_finite_entries_are_indefinite)
+{
+    const double values[] = {NAN, INFINITY, -INFINITY, -1e300};
+    trial *t = new_trial(grid(20, 1, 1.0, 1.0));
+    const int32_t other = 47 + _i % 2;
+    *find_entry(&t->a, 47, other) = *find_entry(&t->a, other, 47) = values[_i / 2];
+    ck_assert_int_eq(run(t, 2, solve)->verdict, CHOLESKY_INDEFINITE);
+    ck_assert(t->row == 47 || t->row == other);
+}
+END_TEST
+
+static void refactor(void *context)
+{
+    trial *t = context;
+    solve(t);
+    const arena_mark before = arena_save(t->keep);
+    for (int32_t round = 0; round < 5; round++) {
+        t->a = scaled(t->a, 3.0, 2.0);
+        t->b = consistent_rhs(&t->a);
+        for (int64_t k = 0; k < cholesky_predict(t->factor).entries; k++)
+            cholesky_values(t->factor)[k] = NAN;
+        factor_and_solve(t);
+        assert_solved(t);
+    }
+    const arena_mark after = arena_save(t->keep);
+    ck_assert(after.chunk == before.chunk && after.used == before.used);
+    ck_assert_ptr_null(arena_save(t->scratch).chunk);
+}
+
+START_TEST(factoring_again_overwrites_every_value_and_keeps_no_more_memory)
+{
+    (void)run(new_trial(grid(14, 14, 10.0, 0.1)), 2, refactor);
+}
+END_TEST
+
+static void check_prediction(void *context)
+{
+    trial *t = context;
+    analyse(t);
+    const cholesky_cost cost = cholesky_predict(t->factor);
+    arena_release(t->scratch);
+    const size_t before = t->account.used;
+    t->account.peak = before;
+    factor_and_solve(t);
+    ck_assert_int_le(t->account.peak - before, cost.bytes);
+    ck_assert_int_ge(t->account.peak - before, cost.bytes / 2);
+}
+
+START_TEST(predicts_the_memory_of_a_factorisation)
+{
+    (void)run(new_trial(sample(_i)), 2, check_prediction);
+}
+END_TEST
+
+static void analyse_enormous(void *context)
+{
+    trial *t = context;
+    analyse(t);
+    ck_assert_ptr_nonnull(t->factor);
+    ck_assert_int_gt(cholesky_predict(t->factor).entries, INT32_MAX);
+}
+
+START_TEST(analyses_an_enormous_factor_in_little_memory)
+{
+    trial *t = new_trial(random_matrix(1, 200000, 800000, 0));
+    t->account.limit = 24 * (size_t)csr_entries(&t->a);
+    (void)run(t, 1, analyse_enormous);
+}
+END_TEST
+
+static int64_t refused_request;
+
+/* A factorisation that ran out of memory may be tried again. */
+static void solve_with_refusal(void *context)
+{
+    trial *t = context;
+    t->account.refuse_in = refused_request;
+    solve(t);
+    const bool refused = t->account.refuse_in <= 0;
+    ck_assert_int_eq(t->verdict, refused ? CHOLESKY_NO_MEMORY : CHOLESKY_SINGULAR);
+    ck_assert_ptr_null(arena_save(t->scratch).chunk);
+    if (refused && t->factor) {
+        factor_and_solve(t);
+        ck_assert_int_eq(t->verdict, CHOLESKY_SINGULAR);
+        ck_assert_double_le(residual(t), 1e-6);
+    }
+}
+
+/* The matrix reaches every allocation: it has a zero without a mirror and a pivot that needs a closer look.
+ */
+START_TEST(every_allocation_can_fail)
+{
+    enum { ROWS = 20000 };
+    assembly m = begin_matrix(ROWS, 5 * ROWS);
+    for (int32_t i = 1; i < ROWS; i++)
+        add_spring(&m, i, (i - 1) / 2, 1.0);
+    add_identity(&m, -1e-11);
+    add(&m, 5, 700, 0.0);
+    trial *t = new_trial(finish_matrix(m));
+    for (refused_request = 1; t->account.refuse_in <= 0; refused_request++) {
+        (void)run(t, 1 + _i, solve_with_refusal);
+        ck_assert_uint_eq(t->account.used, 0);
+    }
+    ck_assert_int_gt(refused_request, 30);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, open_fixture, close_fixture);
+    tcase_add_test(tests, solves_dense_matrices_around_every_block_size);
+    tcase_add_test(tests, accepts_a_matrix_without_rows);
+    tcase_add_test(tests, solves_random_patterns);
+    tcase_add_test(tests, zeros_without_a_mirror_do_no_harm);
+    tcase_add_loop_test(tests, diagonals_blocks_chains_and_arrows_cost_as_their_entries, 0, 6);
+    tcase_add_loop_test(tests, gives_the_same_bits_on_1_2_and_7_threads, 0, 4);
+    tcase_add_test(tests, gives_the_same_bits_inside_more_tasks_than_blas_admits);
+    tcase_add_loop_test(tests, scaling_leaves_a_definite_matrix_definite, 0, 3);
+    tcase_add_test(tests, solves_consistent_semidefinite_systems);
+    tcase_add_test(tests, gathered_rounding_is_not_taken_for_indefiniteness);
+    tcase_add_test(tests, names_a_row_of_the_floating_part);
+    tcase_add_loop_test(tests, negative_eigenvalues_are_indefinite_on_any_team, 0, 3);
+    tcase_add_loop_test(tests, a_vanishing_pivot_does_not_hide_a_negative_eigenvalue, 0, 2);
+    tcase_add_loop_test(tests, huge_and_non_finite_entries_are_indefinite, 0, 8);
+    tcase_add_test(tests, factoring_again_overwrites_every_value_and_keeps_no_more_memory);
+    tcase_add_loop_test(tests, predicts_the_memory_of_a_factorisation, 0, 4);
+    tcase_add_test(tests, analyses_an_enormous_factor_in_little_memory);
+    tcase_add_loop_test(tests, every_allocation_can_fail, 0, 2);
+}
