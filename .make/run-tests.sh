@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: run-tests.sh PROGRAM...
-# Runs Check programs side by side, under $EMULATOR if that is set. Prints each one's output in one piece, then
+# Runs Check programs side by side, under $LAUNCHER if that is set. Prints each one's output in one piece, then
 # the totals. A program that fails without counting a failed test counts as one.
 set -u
 
@@ -11,7 +11,7 @@ fi
 
 # shellcheck disable=SC2016 # the inner shell expands these
 printf '%s\n' "$@" | xargs -P "$(nproc)" -I {} sh -c '
-    $EMULATOR "$1" >"$1.log" 2>&1
+    $LAUNCHER "$1" >"$1.log" 2>&1
     echo "exit status $?" >>"$1.log"
     grep -v -x "exit status 0" "$1.log"' sh {}
 

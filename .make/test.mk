@@ -17,7 +17,7 @@ $(filter $(BUILD)/test/cli/%,$(TEST_PROGRAMS)): | $(BUILD)/shingle
 test: test-unit test-symbols test-install ## run the Check programs, the symbol check and the install test
 
 test-unit: $(TEST_PROGRAMS) ## run the Check programs only; TESTS='test/io/test_*.c' picks some
-	@EMULATOR='$(EMULATOR)' sh .make/run-tests.sh $^
+	@LAUNCHER='$(LAUNCHER)' sh .make/run-tests.sh $^
 
 test-symbols: $(BUILD)/libshingle.so $(BUILD)/libshingle.a
 	@sh test/install/symbols.sh src/package/symbols.txt $^
@@ -47,10 +47,11 @@ test-asan: | $(READY) ## run the Check programs under AddressSanitizer and UBSan
 	@ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
 	    $(MAKE) BUILD=$(BUILD)/asan $(ASAN) test-unit
 
-# ThreadSanitizer cannot see how libgomp synchronises; Archer tells it how clang's runtime does.
+# ThreadSanitizer cannot see how libgomp synchronises; Archer tells it how clang's runtime does. Archer does
+# not survive a fork, and without forking Check has no time limit of its own.
 test-tsan: | $(READY) ## run the threading tests under ThreadSanitizer
-	@OMP_TOOL_LIBRARIES=$(ARCHER) TSAN_OPTIONS='ignore_noninstrumented_modules=1 halt_on_error=1' \
-	    $(MAKE) BUILD=$(BUILD)/tsan CC=clang $(TSAN) TESTS='$(THREAD_TESTS)' test-unit
+	@CK_FORK=no OMP_TOOL_LIBRARIES=$(ARCHER) TSAN_OPTIONS='ignore_noninstrumented_modules=1 halt_on_error=1' \
+	    $(MAKE) BUILD=$(BUILD)/tsan CC=clang $(TSAN) TESTS='$(THREAD_TESTS)' LAUNCHER='timeout 300' test-unit
 
 test-clang: | $(READY) ## build with clang and run the tests
 	@$(MAKE) BUILD=$(BUILD)/clang CC=clang test
@@ -61,7 +62,7 @@ test-aarch64: | $(READY) ## cross-compile the kernels for aarch64 and test them 
 	    LIBRARY_SOURCES='$(filter-out src/kernels/avx%,$(wildcard src/kernels/*.c src/runtime/*.c))' \
 	    SUPPORT_SOURCES=test/cross/check.c TESTS='$(wildcard test/kernels/test_*.c)' \
 	    DEPENDENCY_CFLAGS= DEPENDENCY_LIBS=-lm CHECK_CFLAGS=-Itest/cross CHECK_LIBS= \
-	    EMULATOR='qemu-aarch64 -L /usr/aarch64-linux-gnu' test-unit
+	    LAUNCHER='qemu-aarch64 -L /usr/aarch64-linux-gnu' test-unit
 
 FUZZ_SECONDS ?= 60
 $(BUILD)/fuzz-readers: $(call objects,test/fuzz/readers.c src/runtime/failure.c $(wildcard src/io/*.c))

@@ -22,10 +22,13 @@ export LC_ALL=C
 export GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=17179869184
 
 # variants SOLVER WORKLOAD prints a line for each: its label, program, threads or ranks, and settings.
+# Where a peer's default measure of strength fails, it gets one that suits the workload.
 variants() {
     strength=0.25 threshold=0
-    case $2 in aniso2d*) strength=0.6 ;; esac
-    case $2 in aniso2d* | jumps2d*) threshold=0.05 ;; esac
+    case $2 in
+    aniso2d*) strength=0.6 threshold=0.3 ;;
+    jumps2d*) threshold=0.01 ;;
+    esac
     case $1/${2%:*} in
     shingle/*) echo "defaults shingle $CORES" ;;
     shingle-faults/*) echo "fault-rate=0.2 shingle $CORES fault-rate=0.2" ;;
@@ -38,6 +41,7 @@ variants() {
     gamg/*) echo "threshold=$threshold gamg $CORES threshold=$threshold" ;;
     pfmg/paper | pfmg/poisson?d)
         echo "jacobi pfmg $CORES"
+        echo "jacobi-no-skip pfmg $CORES skip=0"
         echo "red-black pfmg $CORES red-black=1"
         ;;
     cholmod/*)
@@ -59,14 +63,15 @@ launch() {
     esac
 }
 
-# A variant is not run again if it was skipped, or took over two seconds and over twice the fastest peer's time.
+# A variant is not run again if it was skipped. Nor is one of CHOLMOD or GAMG that took over three seconds and over
+# twice the time of BoomerAMG, since it then decides no ratio against multigrid.
 worth_repeating() {
     awk -F , -v workload="$1" -v solver="$2" -v variant="$3" '
         $1 != workload { next }
         { seconds = $7 + $8 }
-        $5 == "converged" && $2 ~ /amg/ && (!fastest || seconds < fastest) { fastest = seconds }
+        $5 == "converged" && $2 == "boomeramg" && (!fastest || seconds < fastest) { fastest = seconds }
         $2 == solver && $3 == variant { own = seconds; skipped = $5 ~ /^skipped/ }
-        END { exit skipped || (solver !~ /^shingle/ && fastest && own > 2 && own > 2 * fastest) }' "$runs"
+        END { exit skipped || (solver ~ /^(cholmod|gamg)$/ && fastest && own > 3 && own > 2 * fastest) }' "$runs"
 }
 
 compare() {
