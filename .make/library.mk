@@ -39,4 +39,4 @@ $(BUILD)/shingle.1: src/package/shingle.1.in src/package/manual.sh $(BUILD)/shin
 	$(call announce,MAN)
 	$(Q)sh src/package/manual.sh $(BUILD)/shingle $(VERSION) <$< >$@
 
--include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+-include $(wildcard $(addprefix $(BUILD)/,src/*/*.d test/*/*.d perf/*.d perf/*/*.d))
