@@ -37,7 +37,8 @@ typedef enum shingle_error {
     SHINGLE_ERROR_DIAGONAL = 6,      /* a zero or missing diagonal entry */
     SHINGLE_ERROR_NOT_FINITE = 7,    /* NaN or infinity in the input */
     SHINGLE_ERROR_FILE = 8,          /* a file could not be opened, read or written */
-    SHINGLE_ERROR_FORMAT = 9         /* a file's content is malformed or unsupported */
+    SHINGLE_ERROR_FORMAT = 9,        /* a file's content is malformed or unsupported */
+    SHINGLE_ERROR_NOT_DEFINITE = 10  /* from calls other than a solve, for which this is an outcome */
 } shingle_error;
 
 /* How a solve ended. Whatever it is, x holds the best iterate. */
@@ -67,7 +68,8 @@ typedef struct shingle_solver shingle_solver;
 SHINGLE_API shingle_solver *shingle_create(void);
 SHINGLE_API void shingle_destroy(shingle_solver *solver);
 
-/* One line on the last error, or else on the last solve's outcome. Valid until the next call on the handle. */
+/* One line on the last error, or else on the last solve's outcome. Valid until the next call on the handle.
+ */
 SHINGLE_API const char *shingle_message(const shingle_solver *solver);
 
 /* ---- Options ---- */
@@ -118,11 +120,42 @@ SHINGLE_API shingle_error shingle_setup(shingle_solver *solver, int32_t rows, co
 SHINGLE_API shingle_error shingle_setup64(shingle_solver *solver, int64_t rows, const int64_t *row_start,
                                           const int64_t *columns, const double *values, uint32_t flags);
 
-/* New values on the pattern of the last set-up, whose row_start and columns arrays must still be valid and
- * unchanged. The first keeps the symbolic work and renews the preconditioner's numbers; the second keeps
- * the old preconditioner whole. If the values are refused, the old matrix stays in force. */
-SHINGLE_API shingle_error shingle_refresh(shingle_solver *solver, const double *values);
-SHINGLE_API shingle_error shingle_refresh_matrix_only(shingle_solver *solver, const double *values);
+/* New values on the pattern, size and flags of the last set-up. The symbolic work is kept, and with the
+ * option reuse=preconditioner the whole old preconditioner; another pattern is noticed and set up afresh. If
+ * the matrix is refused, the old one stays in force. */
+SHINGLE_API shingle_error shingle_refresh(shingle_solver *solver, const int32_t *row_start,
+                                          const int32_t *columns, const double *values);
+SHINGLE_API shingle_error shingle_refresh64(shingle_solver *solver, const int64_t *row_start,
+                                            const int64_t *columns, const double *values);
+
+/* ---- A splitting of the caller's own: copied, given before set-up, withdrawn by NULL ---- */
+
+/* Subspace i holds the unknowns indices[start[i]] .. indices[start[i + 1] - 1], counted from 0. */
+SHINGLE_API shingle_error shingle_set_splitting(shingle_solver *solver, int32_t count, const int32_t *start,
+                                                const int32_t *indices);
+/* The coarse space: a rows x count matrix in compressed sparse rows, counted from 0, whose columns span it.
+ */
+SHINGLE_API shingle_error shingle_set_coarse_basis(shingle_solver *solver, int32_t rows, int32_t count,
+                                                   const int32_t *row_start, const int32_t *columns,
+                                                   const double *values);
+/* Positive weights for the subproblems, and their relative chances of being drawn. There is one for each
+ * subdomain, then one for the coarse problem if there is one; the report's "subproblems" is their number. */
+SHINGLE_API shingle_error shingle_set_weights(shingle_solver *solver, int32_t count, const double *weights);
+SHINGLE_API shingle_error shingle_set_probabilities(shingle_solver *solver, int32_t count,
+                                                    const double *probabilities);
+
+/* Replaces the residual on one subspace's unknowns, in their given order, by an exact or inexact correction.
+ * Several threads call it at once, for different subspaces. A non-zero result is a fault: the vector is not
+ * read. */
+typedef int32_t (*shingle_subspace_solver)(void *context, int32_t subspace, int32_t size, double *vector);
+SHINGLE_API shingle_error shingle_set_subspace_solver(shingle_solver *solver, shingle_subspace_solver solve,
+                                                      void *context);
+
+/* y = A x, called on the thread that called the solve. */
+typedef void (*shingle_operator)(void *context, const double *x, double *y);
+/* Sets up without a matrix, after shingle_set_splitting() and shingle_set_subspace_solver(). */
+SHINGLE_API shingle_error shingle_setup_operator(shingle_solver *solver, int32_t rows, shingle_operator apply,
+                                                 void *context);
 
 /* ---- Solving ---- */
 
@@ -158,6 +191,16 @@ SHINGLE_API shingle_error shingle_get_iterate(shingle_solver *solver, double *x)
  * and a local solve rebuilds them from the values around them: after the monitor returns when called inside
  * one, and otherwise in the x0 of the next solve. */
 SHINGLE_API shingle_error shingle_report_lost(shingle_solver *solver, int64_t first, int64_t count);
+
+/* ---- The paper's theory ---- */
+
+/* Estimates the spectrum of the additive operator by Lanczos steps. The report then has it, with the rates
+ * that the theorems predict for the current options. */
+SHINGLE_API shingle_error shingle_analyze(shingle_solver *solver);
+
+/* Evaluates the run-time models of the three networks. What the options leave open is taken from the set-up,
+ * by measuring where it is a time; with all of them given, no set-up is needed. */
+SHINGLE_API shingle_error shingle_predict_cost(shingle_solver *solver);
 
 /* ---- The report of the last set-up, solve or analysis ---- */
 
@@ -213,8 +256,8 @@ SHINGLE_API shingle_error shingle_problem_preset(const shingle_problem *problem,
 SHINGLE_API void shingle_problem_destroy(shingle_problem *problem);
 
 /* Reads Matrix Market, PETSc binary or plain columns of numbers. Release *values with shingle_free(). */
-SHINGLE_API shingle_error shingle_vectors_read(const char *path, int64_t *rows, int32_t *count, double **values,
-                                               char message[SHINGLE_MESSAGE_SIZE]);
+SHINGLE_API shingle_error shingle_vectors_read(const char *path, int64_t *rows, int32_t *count,
+                                               double **values, char message[SHINGLE_MESSAGE_SIZE]);
 /* Writes a Matrix Market array that reads back exactly; "-" is standard output. A failure leaves an existing
  * file as it was. */
 SHINGLE_API shingle_error shingle_vectors_write(const char *path, int64_t rows, int32_t count,

@@ -127,6 +127,10 @@ static void *take(arena *memory, size_t bytes)
 {
     shelf *own = own_shelf(memory);
     arena_chunk *chunk = own->top;
+    if (memory->account->limit != 0 && bytes > memory->account->limit) {
+        atomic_store(&memory->account->limit_reached, true);
+        return NULL;
+    }
     if (!chunk || separate_blocks || chunk->size - chunk->used < bytes)
         chunk = open_chunk(own, bytes);
     if (!chunk)
@@ -185,6 +189,11 @@ void *arena_zeroed(arena *memory, int64_t count, size_t size)
 bool arena_failed(const arena *memory)
 {
     return atomic_load(&memory->failed);
+}
+
+void arena_forgive(arena *memory)
+{
+    atomic_store(&memory->failed, false);
 }
 
 arena_mark arena_save(arena *memory)

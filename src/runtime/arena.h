@@ -35,9 +35,10 @@ void *arena_zeroed(arena *memory, int64_t count, size_t size) __attribute__((mal
 #define ARENA_NEW(memory, type, count) ((type *)arena_alloc((memory), (count), sizeof(type)))
 #define ARENA_ZEROED(memory, type, count) ((type *)arena_zeroed((memory), (count), sizeof(type)))
 
-/* Whether any request has been refused since the last reset: one test serves a run of allocations, or a
- * whole parallel phase. */
+/* Whether any request has been refused since the last reset or pardon: one test serves a run of allocations,
+ * or a whole parallel phase. */
 bool arena_failed(const arena *memory);
+void arena_forgive(arena *memory);
 
 /* Takes back what the calling thread has allocated since the mark, keeping the pages for reuse. */
 arena_mark arena_save(arena *memory);

@@ -13,7 +13,7 @@ void failure_record(failure *why, shingle_error code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* Records the cause and yields the code: `return FAIL(why, SHINGLE_ERROR_FORMAT, "line %d", line);` */
-#define FAIL(why, code, ...) (failure_record((why), (code), __VA_ARGS__), (code))
+#define FAIL(why, code, ...) (failure_record((why), (code), __VA_ARGS__), (shingle_error)(code))
 #define FAIL_MEMORY(why) FAIL((why), SHINGLE_ERROR_MEMORY, "out of memory")
 
 #endif

@@ -1,4 +1,5 @@
-/* Extremes that compile to one instruction, unlike fmin and fmax. With a NaN they return the second argument. */
+/* Extremes that compile to one instruction, unlike fmin and fmax. With a NaN they return the second argument.
+ */
 #ifndef RUNTIME_MINMAX_H
 #define RUNTIME_MINMAX_H
 

@@ -1,4 +1,5 @@
-/* Counter-based random numbers: a draw depends on its key alone, never on the order of draws or on threads. */
+/* Counter-based random numbers: a draw depends on its key alone, never on the order of draws or on threads.
+ */
 #ifndef RUNTIME_RANDOM_H
 #define RUNTIME_RANDOM_H
 

@@ -1,4 +1,5 @@
-/* The thread team. One thread drives an algorithm and hands out phases; OpenMP tasks on the other threads help.
+/* The thread team. One thread drives an algorithm and hands out phases; OpenMP tasks on the other threads
+ * help.
  *
  * The items of a phase are dealt to home threads in contiguous runs. A thread claims its own items first and
  * then steals, so the same item meets the same memory from phase to phase, and a phase ends when its items

@@ -18,4 +18,19 @@ static inline int32_t csr_entries(const csr *a)
     return a->start[a->rows];
 }
 
+/* a_ij in a sorted row, or 0. */
+static inline double csr_find(const csr *a, int32_t i, int32_t j)
+{
+    int32_t low = a->start[i];
+    int32_t high = a->start[i + 1];
+    while (low < high) {
+        const int32_t middle = low + (high - low) / 2;
+        if (a->column[middle] < j)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < a->start[i + 1] && a->column[low] == j ? a->value[low] : 0.0;
+}
+
 #endif

@@ -1,0 +1,4 @@
+#define KERNEL_TABLE avx2_double
+#define VECTOR_BYTES 32
+#define REAL_BYTES 8
+#include "kernels/table.h"

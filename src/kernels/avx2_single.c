@@ -1,0 +1,4 @@
+#define KERNEL_TABLE avx2_single
+#define VECTOR_BYTES 32
+#define REAL_BYTES 4
+#include "kernels/table.h"

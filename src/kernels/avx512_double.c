@@ -1,0 +1,4 @@
+#define KERNEL_TABLE avx512_double
+#define VECTOR_BYTES 64
+#define REAL_BYTES 8
+#include "kernels/table.h"

@@ -1,0 +1,109 @@
+/* The inner loops, behind one typed table for each instruction set and precision.
+ *
+ * "Real" below is the table's precision, float or double. Every count is a multiple of LANES and every vector
+ * is padded accordingly and aligned to 64 bytes. No kernel allocates, starts a thread or keeps state. */
+#ifndef KERNELS_KERNELS_H
+#define KERNELS_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Rows in a slice, and subdomains in a group. The data layout is the same for every instruction set. */
+enum { LANES = 16 };
+
+typedef enum precision { PRECISION_SINGLE, PRECISION_DOUBLE } precision;
+
+typedef enum slice_layout {
+    SLICE_DIAGONALS, /* int32_t index[k]: lane l reads column base + index[k] + l, so nothing is gathered */
+    SLICE_NEAR,      /* uint16_t index[k][l]: column base + index[k][l] */
+    SLICE_FAR,       /* int32_t index[k][l]: likewise */
+    SLICE_ROWS       /* int32_t start[LANES + 1], then the columns: rows too uneven to pad */
+} slice_layout;
+
+typedef enum slice_diagonal {
+    DIAGONAL_NONE,   /* a rectangular matrix */
+    DIAGONAL_STORED, /* the values begin with the diagonal, which needs no index */
+    /* The values begin with the row sums s, and (A x)_i = s_i x_i + sum a_ij (x_j - x_i). Rounding to single
+     * precision then leaves a stiff inclusion's constant mode at its true, small energy. */
+    DIAGONAL_ROW_SUM
+} slice_diagonal;
+
+/* LANES consecutive rows of a matrix, stored as values[k][l] for k < width. */
+typedef struct slice {
+    const void *values;
+    const void *index;
+    int32_t base;
+    uint16_t width;
+    uint8_t layout;
+    uint8_t diagonal;
+} slice;
+
+/* The profile that the LANES matrices of a group share: row i holds columns i - width[i] .. i - 1. */
+typedef struct envelope {
+    int32_t rows;
+    int32_t entries; /* the sum of the widths */
+    const uint16_t *width;
+} envelope;
+
+/* A factor S A S = L L^T, S = diag(A)^-1/2, is a `diagonal` real[rows][2][LANES], holding s_i and 1 / l_ii,
+ * and a `lower` [entries][LANES]. As |l_ij| <= 1, lower may be compact: int16_t multiples of 1 / COMPACT_ONE.
+ */
+enum { COMPACT_ONE = 32767 };
+
+typedef struct kernel_table {
+    precision precision;
+    size_t real_size;
+
+    /* y = addend + sign A x on slices first .. last - 1, all real. addend may be NULL or y. */
+    void (*multiply)(const slice *slices, int32_t first, int32_t last, const void *x, const void *addend,
+                     double sign, void *y);
+    /* The same in double precision, where only x is real. */
+    void (*multiply_wide)(const slice *slices, int32_t first, int32_t last, const void *x, const void *addend,
+                          double sign, void *y);
+
+    /* x . y, for real x */
+    double (*dot)(int32_t count, const void *x, const double *y);
+    /* y = x + a w, all real; y may be x or w. */
+    void (*add)(int32_t count, const void *x, double a, const void *w, void *y);
+    /* x += a p and r -= a q, for real p. Returns r . r, and rounds r to real in `rounded` unless that is
+     * NULL. */
+    double (*advance)(int32_t count, double a, const void *p, const double *q, double *x, double *r,
+                      void *rounded);
+    void (*from_double)(int32_t count, const double *x, void *y);
+    void (*to_double)(int32_t count, const void *x, double *y);
+    /* y[k] = addend[k] + x[index[k]], all real. addend may be NULL or y. */
+    void (*gather)(int32_t count, const int32_t *index, const void *x, const void *addend, void *y);
+
+    /* Factors in place: a_ii comes in diagonal[i][0] and a_ij in lower. A pivot of S A S that is not above
+     * `floor` is replaced by 1, which pins that unknown. least[l] is lane l's least pivot before that. */
+    void (*factor)(const envelope *shape, void *diagonal, void *lower, double floor, double least[LANES]);
+    void (*compact)(int32_t count, const void *lower, int16_t *compact);
+    /* x = A^-1 x for real x[rows][LANES]. */
+    void (*solve)(const envelope *shape, const void *diagonal, const void *lower, void *x);
+    void (*solve_compact)(const envelope *shape, const void *diagonal, const void *lower, void *x);
+    /* For each lane, the sum of w_i x_i and that of |w_i x_i|; w may be NULL for ones. */
+    void (*lane_sums)(int32_t rows, const void *w, const void *x, double sum[LANES], double size[LANES]);
+    /* The sum of x, a multiple of 2 LANES long, read as fast as memory allows: the yardstick for the other
+     * kernels. */
+    double (*stream)(int64_t count, const void *x);
+} kernel_table;
+
+typedef enum instruction_set { KERNEL_AUTO, KERNEL_PORTABLE, KERNEL_AVX2, KERNEL_AVX512 } instruction_set;
+
+typedef struct kernel_set {
+    const char *name;
+    const kernel_table *in[2]; /* by precision */
+} kernel_set;
+
+/* NULL if this processor cannot run that set. */
+const kernel_set *kernels_for(instruction_set wanted);
+
+/* The length of a vector for that many unknowns: whole slices, and at least one zero after the last unknown,
+ * where idle lanes point. */
+static inline int32_t padded_length(int32_t rows)
+{
+    return (rows / LANES + 1) * LANES;
+}
+
+#endif

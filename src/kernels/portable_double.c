@@ -1,0 +1,4 @@
+#define KERNEL_TABLE portable_double
+#define VECTOR_BYTES 16
+#define REAL_BYTES 8
+#include "kernels/table.h"

@@ -1,0 +1,4 @@
+#define KERNEL_TABLE portable_single
+#define VECTOR_BYTES 16
+#define REAL_BYTES 4
+#include "kernels/table.h"

@@ -1,0 +1,25 @@
+#include "kernels/kernels.h"
+
+extern const kernel_table portable_single, portable_double;
+static const kernel_set portable = {"portable", {&portable_single, &portable_double}};
+
+#if defined(__x86_64__)
+extern const kernel_table avx2_single, avx2_double, avx512_single, avx512_double;
+static const kernel_set avx2 = {"avx2", {&avx2_single, &avx2_double}};
+static const kernel_set avx512 = {"avx512", {&avx512_single, &avx512_double}};
+#endif
+
+const kernel_set *kernels_for(instruction_set wanted)
+{
+#if defined(__x86_64__)
+    const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    const bool has_avx512 = has_avx2 && __builtin_cpu_supports("avx512f") &&
+                            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+                            __builtin_cpu_supports("avx512vl");
+    if (has_avx512 && (wanted == KERNEL_AVX512 || wanted == KERNEL_AUTO))
+        return &avx512;
+    if (has_avx2 && (wanted == KERNEL_AVX2 || wanted == KERNEL_AUTO))
+        return &avx2;
+#endif
+    return wanted == KERNEL_PORTABLE || wanted == KERNEL_AUTO ? &portable : NULL;
+}

@@ -1,0 +1,120 @@
+#include "kernels/reals.h"
+#include "local/local.h"
+
+#include <math.h>
+
+typedef struct combination {
+    const local_set *locals;
+    const uint8_t *fate;
+    const double *weight;
+    const float *jacobi;
+    double share;
+    const void *input; /* the addend, or the residual when filling holes */
+    void *z;
+} combination;
+
+bool local_prepare_covers(const workshop *shop, local_set *locals)
+{
+    if (locals->covers)
+        return true;
+    int32_t *start = ARENA_ZEROED(shop->keep, int32_t, locals->unknowns + 2);
+    cover *covers = ARENA_NEW(shop->keep, cover, locals->slot_count);
+    if (!start || !covers)
+        return false;
+    for (int32_t slot = LANES; slot < locals->slot_count; slot++)
+        start[locals->unknown_at[slot]]++;
+    for (int32_t i = 1; i < locals->unknowns; i++)
+        start[i] += start[i - 1];
+    start[locals->unknowns] = start[locals->unknowns - 1];
+    for (int32_t s = locals->count - 1; s >= 0; s--) {
+        const subdomain_place place = locals->place[s];
+        for (int32_t i = 0, slot = place.first; i < place.rows; i++, slot += place.stride)
+            covers[--start[locals->unknown_at[slot]]] = (cover){slot, s};
+    }
+    locals->cover_start = start;
+    locals->covers = covers;
+    return true;
+}
+
+static void take_owners(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const combination *job = context;
+    const kernel_table *kernels = job->locals->kernels;
+    (void)thread;
+    kernels->gather(end - begin, job->locals->owner_slot + begin, job->locals->slots,
+                    job->input ? real_from(kernels, job->input, begin) : NULL,
+                    real_at(kernels, job->z, begin));
+}
+
+void local_combine_restricted(team *crew, const local_set *locals, const void *addend, void *z)
+{
+    combination job = {.locals = locals, .input = addend, .z = z};
+    team_for_ranges(crew, padded_length(locals->unknowns), ROW_GRAIN, take_owners, &job);
+}
+
+static void fill_subdomains(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const combination *job = context;
+    const local_set *locals = job->locals;
+    const precision kind = locals->kernels->precision;
+    (void)thread;
+    for (int32_t s = begin; s < end; s++) {
+        if (job->fate[s] == FATE_SURVIVED)
+            continue;
+        const subdomain_place place = locals->place[s];
+        for (int32_t k = 0, slot = place.first; k < place.rows; k++, slot += place.stride) {
+            const int32_t i = locals->unknown_at[slot];
+            if (locals->owner_slot[i] != slot)
+                continue;
+            double value = job->jacobi ? job->jacobi[i] * real_get(kind, job->input, i) : 0.0;
+            for (int32_t c = locals->cover_start[i]; c < locals->cover_start[i + 1]; c++)
+                if (job->fate[locals->covers[c].subdomain] == FATE_SURVIVED)
+                    value = real_get(kind, locals->slots, locals->covers[c].slot);
+            real_set(kind, locals->slots, slot, value);
+        }
+    }
+}
+
+void local_fill_holes(team *crew, local_set *locals, const round_state *round, const float *jacobi,
+                      const void *r)
+{
+    combination job = {.locals = locals, .fate = round->fate, .jacobi = jacobi, .input = r};
+    team_for_ranges(crew, locals->count, 16 * LANES, fill_subdomains, &job);
+}
+
+static void sum_survivors(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const combination *job = context;
+    const local_set *locals = job->locals;
+    const precision kind = locals->kernels->precision;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++) {
+        double sum = job->input ? job->share * real_get(kind, job->input, i) : 0.0;
+        for (int32_t c = locals->cover_start[i]; c < locals->cover_start[i + 1]; c++) {
+            const cover part = locals->covers[c];
+            if (!job->fate || job->fate[part.subdomain] == FATE_SURVIVED)
+                sum += (job->weight ? job->weight[part.subdomain] : 1.0) *
+                       real_get(kind, locals->slots, part.slot);
+        }
+        real_set(kind, job->z, i, sum);
+    }
+}
+
+void local_combine_additive(team *crew, const local_set *locals, const uint8_t *fate, const double *weight,
+                            double share, const void *addend, void *z)
+{
+    combination job = {locals, fate, weight, NULL, share, addend, z};
+    team_for_ranges(crew, locals->unknowns, ROW_GRAIN, sum_survivors, &job);
+}
+
+void local_poison(local_set *locals, const round_state *round)
+{
+    for (int32_t k = 0; k < round->chosen_count; k++) {
+        const int32_t s = round->chosen[k];
+        if (s >= locals->count || round->fate[s] == FATE_SURVIVED)
+            continue;
+        const subdomain_place place = locals->place[s];
+        for (int32_t i = 0; i < place.rows; i++)
+            real_set(locals->kernels->precision, locals->slots, place.first + i * place.stride, NAN);
+    }
+}

@@ -1,0 +1,105 @@
+/* Local solves that a step need not wait for.
+ *
+ * A task that may be late works on a staged copy of its residual, and on nothing else that changes. Staging
+ * and collecting are ordinary phases, and both pass over a batch whose task is still running. So a late task
+ * reads nothing that is being written, and what it writes is never read. */
+#include "kernels/reals.h"
+#include "local/task.h"
+
+#include <string.h>
+
+typedef enum stage { STAGE_IDLE, STAGE_READY, STAGE_RUNNING, STAGE_DONE } stage;
+
+typedef struct staged_batch {
+    _Atomic int32_t stage;
+    bool current; /* staged in this attempt; late tasks never touch this */
+    expectation expected;
+    double delay;
+    bool solved;
+    int32_t solver;
+} staged_batch;
+
+typedef struct late_state {
+    team *crew;
+    const local_set *locals;
+    void *values; /* like the slots */
+    staged_batch *batches;
+} late_state;
+
+bool local_prepare_deadline(const workshop *shop, local_set *locals)
+{
+    if (!locals->late) {
+        late_state *late = ARENA_NEW(shop->keep, late_state, 1);
+        void *values = arena_alloc(shop->keep, locals->slot_count, locals->kernels->real_size);
+        staged_batch *batches = ARENA_ZEROED(shop->keep, staged_batch, locals->batch_count);
+        if (!late || !values || !batches)
+            return false;
+        *late = (late_state){NULL, locals, values, batches};
+        locals->late = late;
+    }
+    locals->late->crew = shop->crew;
+    return true;
+}
+
+static void stage_batch(void *context, int32_t item, int32_t thread)
+{
+    const sweep *job = context;
+    const local_set *locals = job->locals;
+    const batch *group = &locals->batches[locals->listed[item]];
+    staged_batch *staged = &locals->late->batches[locals->listed[item]];
+    (void)thread;
+    staged->current = atomic_load(&staged->stage) != STAGE_RUNNING;
+    if (!staged->current)
+        return;
+    task_gather(job, group, real_at(locals->kernels, locals->late->values, group->offset), &staged->expected);
+    staged->delay = group->delay;
+    atomic_store(&staged->stage, STAGE_READY);
+}
+
+static void solve_staged(void *context, int32_t which, int32_t thread)
+{
+    const late_state *late = context;
+    const batch *group = &late->locals->batches[which];
+    staged_batch *staged = &late->batches[which];
+    int32_t ready = STAGE_READY;
+    if (!atomic_compare_exchange_strong(&staged->stage, &ready, STAGE_RUNNING))
+        return;
+    if (thread != 0 && staged->delay > 0.0)
+        task_stall(staged->delay);
+    staged->solver = thread;
+    staged->solved = task_solve(late->crew, late->locals, group,
+                                real_at(late->locals->kernels, late->values, group->offset));
+    atomic_store(&staged->stage, STAGE_DONE);
+}
+
+static void collect_batch(void *context, int32_t item, int32_t thread)
+{
+    const sweep *job = context;
+    const local_set *locals = job->locals;
+    batch *group = &locals->batches[locals->listed[item]];
+    staged_batch *staged = &locals->late->batches[locals->listed[item]];
+    (void)thread;
+    /* A task that has not begun must not begin later. */
+    int32_t found = STAGE_READY;
+    (void)atomic_compare_exchange_strong(&staged->stage, &found, STAGE_IDLE);
+    staged->current &= found == STAGE_DONE;
+    if (staged->current) {
+        memcpy(real_at(locals->kernels, locals->slots, group->offset),
+               real_at(locals->kernels, locals->late->values, group->offset),
+               (size_t)group->slots * locals->kernels->real_size);
+        group->solver = staged->solver;
+    }
+    task_finish(job, group, staged->current && staged->solved, &staged->expected);
+}
+
+void solve_with_deadline(const sweep *job, int32_t listed)
+{
+    const local_set *locals = job->locals;
+    sweep phase = *job;
+    team_for(job->crew, listed, stage_batch, &phase);
+    team_for_impatiently(job->crew, locals->batch_count, solve_staged, locals->late, job->rules->deadline);
+    team_for(job->crew, listed, collect_batch, &phase);
+    for (int32_t k = 0; k < listed; k++)
+        if (!locals->late->batches[locals->listed[k]].current)
+            job->round->counts.late += locals->batches[locals->listed[k]].size;
+}

@@ -1,0 +1,93 @@
+#include "local/round.h"
+
+#include "local/local.h"
+
+#include <string.h>
+
+void round_counts_add(round_counts *total, round_counts part)
+{
+    total->attempted += part.attempted;
+    total->discarded += part.discarded;
+    total->batches += part.batches;
+    total->batches_at_home += part.batches_at_home;
+    total->late += part.late;
+    total->rejected += part.rejected;
+}
+
+bool round_create(arena *keep, local_set *locals, int32_t level, bool with_coarse, round_state *round)
+{
+    const int32_t count = locals->count + with_coarse;
+    *round = (round_state){.level = level,
+                           .count = count,
+                           .locals = locals,
+                           .fate = ARENA_ZEROED(keep, uint8_t, count),
+                           .chosen = ARENA_NEW(keep, int32_t, count),
+                           .pending = ARENA_NEW(keep, int32_t, count)};
+    return !arena_failed(keep);
+}
+
+void round_choose_all(void *context, round_state *round)
+{
+    (void)context;
+    for (int32_t s = 0; s < round->count; s++)
+        round->chosen[s] = s;
+    round->chosen_count = round->count;
+}
+
+static void play_reliably(team *crew, round_state *round, const void *r, coarse_solver coarse)
+{
+    local_solve(crew, round->locals, round, NULL, r);
+    if (coarse.solve)
+        coarse.solve(coarse.context);
+    round->survivors = round->count;
+    round->counts.attempted += round->count;
+    round->chosen_count = -1;
+}
+
+/* Solves and judges the pending subproblems. Those that are lost stay pending, and their number is returned.
+ */
+static int32_t attempt_pending(team *crew, round_state *round, const referee *rules, const void *r,
+                               coarse_solver coarse, int32_t pending)
+{
+    for (int32_t k = 0; k < pending; k++)
+        round->fate[round->pending[k]] = FATE_CHOSEN;
+    local_solve(crew, round->locals, round, rules, r);
+    if (coarse.solve && round->fate[round->count - 1] == FATE_CHOSEN) {
+        coarse.solve(coarse.context);
+        round->fate[round->count - 1] = FATE_SURVIVED;
+    }
+    if (rules->judge)
+        rules->judge(rules->context, round, round->pending, pending);
+    int32_t lost = 0;
+    for (int32_t k = 0; k < pending; k++) {
+        const int32_t s = round->pending[k];
+        round->pending[lost] = s;
+        lost += round->fate[s] == FATE_LOST;
+    }
+    round->counts.attempted += pending;
+    round->counts.discarded += lost;
+    return lost;
+}
+
+void round_play(team *crew, round_state *round, const referee *rules, const void *r, coarse_solver coarse)
+{
+    if (!rules) {
+        play_reliably(crew, round, r, coarse);
+        return;
+    }
+    if (round->chosen_count < 0)
+        memset(round->fate, FATE_IDLE, (size_t)round->count);
+    for (int32_t k = 0; k < round->chosen_count; k++)
+        round->fate[round->chosen[k]] = FATE_IDLE;
+    rules->choose(rules->context, round);
+    int32_t pending = round->chosen_count;
+    memcpy(round->pending, round->chosen, (size_t)pending * sizeof *round->pending);
+    for (int32_t attempt = 0; attempt <= rules->retries && pending > 0; attempt++)
+        pending = attempt_pending(crew, round, rules, r, coarse, pending);
+    round->survivors = 0;
+    for (int32_t k = 0; k < round->chosen_count; k++)
+        round->survivors += round->fate[round->chosen[k]] == FATE_SURVIVED;
+    round->counts.rejected += atomic_exchange(&round->rejections, 0);
+    if (rules->poison)
+        local_poison(round->locals, round);
+}

@@ -1,0 +1,66 @@
+/* A round: one level's subproblems are chosen, solved and judged. The referee that chooses and judges is all
+ * that the solves know of faults. */
+#ifndef LOCAL_ROUND_H
+#define LOCAL_ROUND_H
+
+#include "runtime/arena.h"
+#include "runtime/team.h"
+
+enum { FATE_IDLE, FATE_CHOSEN, FATE_SURVIVED, FATE_LOST };
+
+typedef struct round_counts {
+    int64_t attempted, discarded;
+    int64_t batches, batches_at_home;
+    int64_t late;     /* results that missed the deadline */
+    int64_t rejected; /* results that failed their check */
+} round_counts;
+
+void round_counts_add(round_counts *total, round_counts part);
+
+typedef struct round_state {
+    int32_t level;
+    int32_t count; /* the subdomains, and after them the coarse problem if that can fail */
+    struct local_set *locals;
+    uint8_t *fate;
+    int32_t *chosen;      /* the subproblems that are not idle */
+    int32_t chosen_count; /* -1 after a round without a referee */
+    int32_t *pending;     /* those of the attempt under way */
+    int32_t survivors;
+    double *energy; /* r_i . d_i by subproblem, or NULL */
+    round_counts counts;
+    atomic_llong rejections;
+} round_state;
+
+typedef struct referee {
+    void *context;
+    /* Lists the subproblems to solve. */
+    void (*choose)(void *context, round_state *round);
+    /* Optional: turns survivors into FATE_LOST or FATE_IDLE. It may reorder `attempted`, which lists what
+     * this attempt has solved. */
+    void (*judge)(void *context, round_state *round, int32_t *attempted, int32_t count);
+    /* Optional: for how many seconds a helper that takes this batch is to stall. */
+    double (*delay)(void *context, const round_state *round, int32_t batch);
+    /* Optional: called in the task, on each fresh result before its check. */
+    void (*tamper)(void *context, const round_state *round, int32_t subdomain);
+    int32_t retries;
+    double deadline; /* in seconds, or 0 for none */
+    bool checks, poison;
+} referee;
+
+/* The coarse problem as one more subproblem of the round. */
+typedef struct coarse_solver {
+    void (*solve)(void *context);
+    void *context;
+} coarse_solver;
+
+/* False when out of memory. */
+bool round_create(arena *keep, struct local_set *locals, int32_t level, bool with_coarse, round_state *round);
+
+/* Plays the round for the residual r, retries included. Without a referee everything is solved and survives,
+ * and the fates are left alone. */
+void round_play(team *crew, round_state *round, const referee *rules, const void *r, coarse_solver coarse);
+
+/* A referee's choice of everything. */
+void round_choose_all(void *context, round_state *round);
+
+#endif

@@ -1,0 +1,146 @@
+#include "local/task.h"
+
+#include "kernels/reals.h"
+
+#include <errno.h>
+#include <math.h>
+#include <time.h>
+
+static bool is_checked(const sweep *job)
+{
+    return job->rules && job->rules->checks;
+}
+
+void task_gather(const sweep *job, const batch *group, void *x, expectation *expected)
+{
+    const local_set *locals = job->locals;
+    locals->kernels->gather(group->slots, locals->unknown_at + group->offset, job->r, NULL, x);
+    if (is_checked(job))
+        checksum_expect(locals, group, x, expected);
+}
+
+bool task_solve(team *crew, const local_set *locals, const batch *group, void *x)
+{
+    const kernel_table *kernels = locals->kernels;
+    if (group->kind == BATCH_LANES) {
+        (group->compact ? kernels->solve_compact : kernels->solve)(&group->shape, group->diagonal,
+                                                                   group->lower, x);
+        return true;
+    }
+    bool solved = true;
+    kernels->to_double(group->slots, x, group->work);
+    if (group->kind == BATCH_LARGE) {
+        cholesky_solve(crew, group->factor, group->work);
+    } else {
+        solved = locals->callback.solve(locals->callback.context, group->subdomain[0], group->shape.rows,
+                                        group->work) == 0;
+        for (int32_t i = 0; i < group->shape.rows && solved; i++)
+            solved = isfinite(group->work[i]);
+    }
+    if (solved)
+        kernels->from_double(group->slots, group->work, x);
+    return solved;
+}
+
+void task_stall(double seconds)
+{
+    struct timespec rest = {(time_t)seconds, (long)((seconds - floor(seconds)) * 1e9)};
+    while (nanosleep(&rest, &rest) != 0 && errno == EINTR) {
+    }
+}
+
+/* e_i = r_i . d_i, the subproblem's term of the error indicator. */
+static double energy_of(const sweep *job, int32_t s)
+{
+    const local_set *locals = job->locals;
+    const precision kind = locals->kernels->precision;
+    const subdomain_place place = locals->place[s];
+    double energy = 0.0;
+    for (int32_t i = 0, slot = place.first; i < place.rows; i++, slot += place.stride)
+        energy += real_get(kind, job->r, locals->unknown_at[slot]) * real_get(kind, locals->slots, slot);
+    return energy;
+}
+
+void task_finish(const sweep *job, batch *group, bool solved, const expectation *expected)
+{
+    round_state *round = job->round;
+    const referee *rules = job->rules;
+    if (!rules && !round->energy)
+        return;
+    for (int32_t lane = 0; lane < group->size && solved && rules && rules->tamper; lane++)
+        if (round->fate[group->subdomain[lane]] == FATE_CHOSEN)
+            rules->tamper(rules->context, round, group->subdomain[lane]);
+    const uint32_t wrong = solved && is_checked(job) ? checksum_test(job->locals, group, expected) : 0;
+    int32_t rejected = 0;
+    for (int32_t lane = 0; lane < group->size; lane++) {
+        const int32_t s = group->subdomain[lane];
+        const bool good = solved && (wrong >> lane & 1U) == 0;
+        /* Solving again for one lane overwrites the others, so an earlier survivor is checked again. */
+        if (rules && round->fate[s] != FATE_CHOSEN && (good || round->fate[s] != FATE_SURVIVED))
+            continue;
+        rejected += solved && !good;
+        round->fate[s] = good ? FATE_SURVIVED : FATE_LOST;
+        if (good && round->energy)
+            round->energy[s] = energy_of(job, s);
+    }
+    if (rejected > 0)
+        atomic_fetch_add(&round->rejections, rejected);
+    if (solved)
+        group->strikes = rejected > 0 ? group->strikes + 1 : 0;
+}
+
+static void run_task(void *context, int32_t item, int32_t thread)
+{
+    const sweep *job = context;
+    local_set *locals = job->locals;
+    batch *group = &locals->batches[job->rules ? locals->listed[item] : item];
+    void *x = real_at(locals->kernels, locals->slots, group->offset);
+    expectation expected;
+    group->solver = thread;
+    if (job->rules && thread != 0 && group->delay > 0.0)
+        task_stall(group->delay);
+    task_gather(job, group, x, &expected);
+    task_finish(job, group, task_solve(job->crew, locals, group, x), &expected);
+}
+
+/* The batches with a chosen subdomain, in time proportional to the chosen. */
+static int32_t list_batches(local_set *locals, const round_state *round, const referee *rules)
+{
+    int32_t count = 0;
+    for (int32_t k = 0; k < round->chosen_count; k++) {
+        const int32_t s = round->chosen[k];
+        if (s >= locals->count || round->fate[s] != FATE_CHOSEN)
+            continue;
+        batch *group = &locals->batches[locals->place[s].batch];
+        if (!group->listed)
+            locals->listed[count++] = locals->place[s].batch;
+        group->listed = true;
+    }
+    if (4 * count > locals->batch_count) { /* in order, so that they meet their home threads */
+        count = 0;
+        for (int32_t which = 0; which < locals->batch_count; which++)
+            if (locals->batches[which].listed)
+                locals->listed[count++] = which;
+    }
+    for (int32_t k = 0; k < count; k++) {
+        batch *group = &locals->batches[locals->listed[k]];
+        group->listed = false;
+        group->delay = rules->delay ? rules->delay(rules->context, round, locals->listed[k]) : 0.0;
+    }
+    return count;
+}
+
+void local_solve(team *crew, local_set *locals, round_state *round, const referee *rules, const void *r)
+{
+    sweep job = {crew, locals, round, rules, r};
+    const int32_t count = rules ? list_batches(locals, round, rules) : locals->batch_count;
+    if (rules && rules->deadline > 0.0 && locals->batch_count > 1)
+        solve_with_deadline(&job, count);
+    else
+        team_for(crew, count, run_task, &job);
+    round->counts.batches += count;
+    for (int32_t k = 0; k < count; k++) {
+        const batch *group = &locals->batches[rules ? locals->listed[k] : k];
+        round->counts.batches_at_home += group->solver == group->home;
+    }
+}

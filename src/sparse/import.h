@@ -1,0 +1,32 @@
+/* From the caller's matrix to one that the solver can trust: tidy, finite, symmetric, with a positive
+ * diagonal of moderate size. */
+#ifndef SPARSE_IMPORT_H
+#define SPARSE_IMPORT_H
+
+#include "sparse/raw.h"
+#include "sparse/survey.h"
+
+typedef struct matrix_entry {
+    int32_t row, column;
+    double value;
+} matrix_entry;
+
+/* How the imported matrix relates to the caller's. */
+typedef struct import_record {
+    matrix_survey survey; /* of the imported matrix */
+    int32_t entries;
+    double scale; /* imported = scale x given; plus or minus a power of two, so nothing is rounded */
+    /* Rows that stand alone fix their unknown, x_k = b_k / a_kk. Where that matters for symmetry or sign,
+     * `fixed` lists their diagonal entries and `moved` the rest of their columns, which go to the right-hand
+     * side. Both hold the caller's values, in row order. */
+    matrix_entry *fixed, *moved;
+    int32_t fixed_count, moved_count;
+    int32_t indefinite_row; /* one whose diagonal has the sign opposite to the majority's, or -1 */
+} import_record;
+
+/* The record's lists go to shop->keep. The matrix is the caller's own arrays where those will do, and else a
+ * copy in `copies`. */
+shingle_error import_matrix(const workshop *shop, arena *copies, const raw_matrix *raw, csr *a,
+                            import_record *record, failure *why);
+
+#endif

@@ -1,0 +1,32 @@
+/* A matrix as the caller gave it. */
+#ifndef SPARSE_RAW_H
+#define SPARSE_RAW_H
+
+#include "runtime/failure.h"
+#include "sparse/csr.h"
+#include "sparse/workshop.h"
+
+/* The arrays are the caller's. */
+typedef struct raw_matrix {
+    int64_t rows;
+    const void *start, *column;
+    const double *value;
+    bool wide;     /* 64-bit indices */
+    int32_t base;  /* 0 or 1 */
+    bool triangle; /* each off-diagonal entry stands for its mirror image too */
+} raw_matrix;
+
+/* The entries that the last row start promises, before any check. */
+double raw_entries(const raw_matrix *raw);
+
+/* Checks the size and the row starts; the other functions rely on that. */
+shingle_error raw_check_starts(const raw_matrix *raw, failure *why);
+
+/* A copy in shop->keep with both triangles, sorted rows and duplicates summed. Zeros stay, so the pattern
+ * does not depend on the values. */
+shingle_error raw_tidy(const workshop *shop, const raw_matrix *raw, csr *tidy, failure *why);
+
+/* y = A x, straight from the caller's arrays. */
+void raw_multiply(team *crew, const raw_matrix *raw, const double *x, double *y);
+
+#endif

@@ -1,0 +1,76 @@
+#include "sparse/row_stream.h"
+
+#include "runtime/minmax.h"
+
+#include <string.h>
+
+bool row_stream_open(row_stream *stream, const workshop *shop, int32_t rows, int32_t grain, size_t value_size)
+{
+    *stream = (row_stream){.shop = shop, .rows = rows, .grain = grain, .value_size = value_size};
+    stream->start = ARENA_NEW(shop->keep, int32_t, rows + 1);
+    stream->open = ARENA_ZEROED(shop->scratch, row_piece, team_capacity(shop->crew));
+    stream->closed = ARENA_NEW(shop->scratch, row_piece, pieces_of(rows, grain));
+    return workshop_ok(shop);
+}
+
+row_piece *row_stream_room(row_stream *stream, int32_t thread, int64_t more)
+{
+    row_piece *piece = &stream->open[thread];
+    if (piece->column && piece->count + more <= piece->room)
+        return piece;
+    const int64_t room = 2 * (piece->count + more) + min_int(stream->rows, 1 << 17);
+    int32_t *column = ARENA_NEW(stream->shop->scratch, int32_t, room);
+    char *value = ARENA_NEW(stream->shop->scratch, char, room *(int64_t)stream->value_size);
+    if (!column || !value)
+        return NULL;
+    if (piece->column) {
+        memcpy(column, piece->column, (size_t)piece->count * sizeof *column);
+        memcpy(value, piece->value, (size_t)piece->count * stream->value_size);
+    }
+    *piece = (row_piece){column, value, piece->count, room};
+    return piece;
+}
+
+void row_stream_close_item(row_stream *stream, int32_t thread, int32_t first_row)
+{
+    row_piece *piece = &stream->open[thread];
+    stream->closed[first_row / stream->grain] = *piece;
+    if (piece->count > 0)
+        *piece = (row_piece){piece->column + piece->count,
+                             piece->value + (size_t)piece->count * stream->value_size, 0,
+                             piece->room - piece->count};
+}
+
+/* Here a closed piece's `room` is its place in the result. */
+static void join_piece(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const row_stream *stream = context;
+    const row_piece *piece = &stream->closed[begin / stream->grain];
+    (void)thread;
+    int32_t at = (int32_t)piece->room;
+    for (int32_t i = begin; i < end; i++)
+        at = stream->start[i + 1] += at;
+    if (piece->count == 0)
+        return;
+    memcpy(stream->column + piece->room, piece->column, (size_t)piece->count * sizeof *piece->column);
+    memcpy((char *)stream->value + (size_t)piece->room * stream->value_size, piece->value,
+           (size_t)piece->count * stream->value_size);
+}
+
+bool row_stream_join(row_stream *stream)
+{
+    if (!workshop_ok(stream->shop))
+        return false;
+    int64_t total = 0;
+    for (int32_t item = 0; item < pieces_of(stream->rows, stream->grain); item++) {
+        stream->closed[item].room = total;
+        total += stream->closed[item].count;
+    }
+    stream->column = ARENA_NEW(stream->shop->keep, int32_t, total > INT32_MAX ? -1 : total);
+    stream->value = ARENA_NEW(stream->shop->keep, char, total *(int64_t)stream->value_size);
+    if (!workshop_ok(stream->shop))
+        return false;
+    stream->start[0] = 0;
+    team_for_ranges(stream->shop->crew, stream->rows, stream->grain, join_piece, stream);
+    return true;
+}

@@ -1,0 +1,26 @@
+/* Laying out one slice. */
+#ifndef SPARSE_SLICE_PACK_H
+#define SPARSE_SLICE_PACK_H
+
+#include "kernels/kernels.h"
+#include "sparse/csr.h"
+
+/* Up to LANES consecutive rows of `a`, from row `first`, which is row `origin` of a matrix of `total` rows.
+ */
+typedef struct slice_input {
+    const csr *a;
+    int32_t first, count;
+    int32_t origin, total;
+    bool square;
+} slice_input;
+
+/* The entries of each buffer that slice_pack() may use. */
+int64_t slice_room(const slice_input *in);
+
+/* The slice points into the two buffers. */
+slice slice_pack(const slice_input *in, double *values, int32_t *index);
+
+/* Rounds a slice's values to single precision, and returns how its diagonal is now stored. */
+slice_diagonal slice_round(const slice *wide, float *values);
+
+#endif

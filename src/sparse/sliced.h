@@ -1,0 +1,44 @@
+/* The layout in which the iteration multiplies: slices of LANES rows, each stored in the cheapest form that
+ * fits it. Slices with equal values or indices share them, so a constant stencil takes no bandwidth. */
+#ifndef SPARSE_SLICED_H
+#define SPARSE_SLICED_H
+
+#include "sparse/csr.h"
+#include "sparse/workshop.h"
+
+typedef struct sliced {
+    int32_t rows;
+    int32_t count; /* padded_length(rows) / LANES */
+    precision precision;
+    slice *slices;
+} sliced;
+
+/* Rows that are produced on demand. fetch() gives a view in which rows begin .. end - 1 are numbered from 0;
+ * it may allocate from `scratch`, and returns false if that fails. */
+typedef struct row_source {
+    int32_t rows;
+    bool square; /* then every row is sorted and has its diagonal entry */
+    const void *context;
+    bool (*fetch)(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view);
+} row_source;
+
+/* These return false when out of memory. */
+bool sliced_build(const workshop *shop, const row_source *source, precision kind, sliced *result);
+bool sliced_from_square(const workshop *shop, const csr *a, precision kind, sliced *result);
+/* A single-precision copy that shares the indices of `wide`. */
+bool sliced_narrow(const workshop *shop, const sliced *wide, sliced *result);
+/* The non-zero entries of a square matrix in double precision. */
+bool sliced_to_csr(const workshop *shop, const sliced *a, csr *result);
+
+/* y = addend + sign A x, all in the matrix's precision; addend may be NULL or y. */
+void sliced_multiply(team *crew, const kernel_set *kernels, const sliced *a, const void *x,
+                     const void *addend, double sign, void *y);
+
+/* a_ii and the sum of |a_ij| over row i of a square matrix. */
+double sliced_diagonal(const sliced *a, int32_t i);
+double sliced_row_size(const sliced *a, int32_t i);
+
+int32_t slice_value_count(const slice *rows);
+size_t slice_index_bytes(const slice *rows);
+
+#endif

@@ -1,0 +1,154 @@
+#include "runtime/minmax.h"
+#include "runtime/random.h"
+#include "sparse/slice_pack.h"
+#include "sparse/sliced.h"
+
+#include <string.h>
+
+enum { REMEMBERED = 1024, SAMPLES = 12 };
+
+/* The blocks that a thread has stored lately, by a hash of some of their words. */
+typedef struct stored_block {
+    const void *bytes;
+    size_t size;
+    uint64_t hash;
+} stored_block;
+
+typedef struct building {
+    const workshop *shop;
+    const row_source *source;
+    const sliced *wide;
+    sliced *result;
+    thread_tables stored;
+} building;
+
+/* A lasting copy of the block: an equal one stored earlier, or a new one. NULL when out of memory. */
+static const void *store_once(arena *keep, stored_block *stored, const void *block, size_t size)
+{
+    const size_t words = size / sizeof(uint32_t);
+    const size_t stride = words / SAMPLES | 1;
+    uint64_t hash = size;
+    for (size_t k = 0; k + 1 < words; k += stride) {
+        uint64_t word = 0;
+        memcpy(&word, (const uint32_t *)block + k, sizeof word);
+        hash = (hash << 7 | hash >> 57) + word;
+    }
+    hash = random_mix(hash);
+    stored_block *place = &stored[hash % REMEMBERED];
+    if (place->bytes && place->hash == hash && place->size == size && memcmp(place->bytes, block, size) == 0)
+        return place->bytes;
+    void *copy = arena_alloc(keep, (int64_t)size, 1);
+    if (copy)
+        *place = (stored_block){memcpy(copy, block, size), size, hash};
+    return copy;
+}
+
+static void store_rounded(arena *keep, stored_block *stored, slice *rows, float *buffer)
+{
+    const size_t count = (size_t)slice_value_count(rows);
+    rows->diagonal = (uint8_t)slice_round(rows, buffer);
+    rows->values = store_once(keep, stored, buffer, count * sizeof *buffer);
+}
+
+static slice_input input_of(const row_source *source, const csr *view, int32_t first, int32_t s)
+{
+    const int32_t count = min_int(LANES, source->rows - s * LANES);
+    return (slice_input){view, (s - first) * LANES, count, s * LANES, source->rows, source->square};
+}
+
+static void pack_fetched(const building *job, stored_block *stored, const csr *view, int32_t first,
+                         int32_t last)
+{
+    arena *keep = job->shop->keep;
+    int64_t room = 0;
+    for (int32_t s = first; s < last; s++) {
+        const slice_input in = input_of(job->source, view, first, s);
+        room = slice_room(&in) > room ? slice_room(&in) : room;
+    }
+    double *values = ARENA_NEW(job->shop->scratch, double, room);
+    float *rounded = ARENA_NEW(job->shop->scratch, float, room);
+    int32_t *index = ARENA_NEW(job->shop->scratch, int32_t, room);
+    for (int32_t s = first; s < last && values && rounded && index; s++) {
+        const slice_input in = input_of(job->source, view, first, s);
+        slice rows = slice_pack(&in, values, index);
+        if (job->result->precision == PRECISION_SINGLE)
+            store_rounded(keep, stored, &rows, rounded);
+        else
+            rows.values = store_once(keep, stored, values, (size_t)slice_value_count(&rows) * sizeof *values);
+        rows.index = store_once(keep, stored, index, slice_index_bytes(&rows));
+        job->result->slices[s] = rows;
+    }
+}
+
+static void build_slices(void *context, int32_t first, int32_t last, int32_t thread)
+{
+    const building *job = context;
+    const row_source *source = job->source;
+    stored_block *stored = thread_table(&job->stored, thread);
+    const arena_mark mark = arena_save(job->shop->scratch);
+    csr view;
+    if (stored && source->fetch(source->context, first * LANES, min_int(last * LANES, source->rows),
+                                job->shop->scratch, &view))
+        pack_fetched(job, stored, &view, first, last);
+    arena_restore(job->shop->scratch, mark);
+}
+
+static bool run_build(building *job, int32_t rows, precision kind, team_range_body body)
+{
+    const workshop *shop = job->shop;
+    const int32_t count = padded_length(rows) / LANES;
+    *job->result = (sliced){rows, count, kind, ARENA_NEW(shop->keep, slice, count)};
+    job->stored = thread_tables_create(shop, REMEMBERED * sizeof(stored_block));
+    if (workshop_ok(shop))
+        team_for_ranges(shop->crew, count, 32, body, job);
+    return workshop_ok(shop);
+}
+
+bool sliced_build(const workshop *shop, const row_source *source, precision kind, sliced *result)
+{
+    building job = {.shop = shop, .source = source, .result = result};
+    return run_build(&job, source->rows, kind, build_slices);
+}
+
+static bool fetch_csr(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view)
+{
+    const csr *a = context;
+    (void)scratch;
+    *view = (csr){end - begin, a->columns, a->start + begin, a->column, a->value};
+    return true;
+}
+
+bool sliced_from_square(const workshop *shop, const csr *a, precision kind, sliced *result)
+{
+    const row_source source = {a->rows, true, a, fetch_csr};
+    return sliced_build(shop, &source, kind, result);
+}
+
+static void narrow_slices(void *context, int32_t first, int32_t last, int32_t thread)
+{
+    const building *job = context;
+    const slice *wide = job->wide->slices;
+    slice *narrow = job->result->slices;
+    stored_block *stored = thread_table(&job->stored, thread);
+    const arena_mark mark = arena_save(job->shop->scratch);
+    int32_t room = 0;
+    for (int32_t s = first; s < last; s++)
+        room = max_int(room, slice_value_count(&wide[s]));
+    float *rounded = ARENA_NEW(job->shop->scratch, float, room);
+    for (int32_t s = first; s < last && stored && rounded; s++) {
+        narrow[s] = wide[s];
+        if (s > first && wide[s].values == wide[s - 1].values && wide[s].diagonal == wide[s - 1].diagonal) {
+            narrow[s].values = narrow[s - 1].values;
+            narrow[s].diagonal = narrow[s - 1].diagonal;
+        } else {
+            store_rounded(job->shop->keep, stored, &narrow[s], rounded);
+        }
+    }
+    arena_restore(job->shop->scratch, mark);
+}
+
+bool sliced_narrow(const workshop *shop, const sliced *wide, sliced *result)
+{
+    building job = {.shop = shop, .wide = wide, .result = result};
+    return run_build(&job, wide->rows, PRECISION_SINGLE, narrow_slices);
+}

@@ -1,0 +1,74 @@
+#include "sparse/sort.h"
+
+#include <string.h>
+
+enum { SHORT_LIST = 96 };
+
+static void exchange(int32_t *key, double *value, int32_t a, int32_t b)
+{
+    const int32_t held = key[a];
+    key[a] = key[b];
+    key[b] = held;
+    if (value) {
+        const double with = value[a];
+        value[a] = value[b];
+        value[b] = with;
+    }
+}
+
+static void sift_down(int32_t *key, double *value, int32_t parent, int32_t count)
+{
+    while (parent < count / 2) {
+        int32_t child = 2 * parent + 1;
+        child += child + 1 < count && key[child + 1] > key[child];
+        if (key[parent] >= key[child])
+            return;
+        exchange(key, value, parent, child);
+        parent = child;
+    }
+}
+
+static void heap_sort(int32_t count, int32_t *key, double *value)
+{
+    for (int32_t parent = count / 2 - 1; parent >= 0; parent--)
+        sift_down(key, value, parent, count);
+    for (int32_t last = count - 1; last > 0; last--) {
+        exchange(key, value, 0, last);
+        sift_down(key, value, 0, last);
+    }
+}
+
+void sort_entries(int32_t count, int32_t *key, double *value)
+{
+    /* Insertion, until it has proved to be the wrong choice. */
+    int64_t moves_left = (int64_t)count * SHORT_LIST / 2;
+    for (int32_t k = 1; k < count; k++) {
+        const int32_t held = key[k];
+        const double with = value ? value[k] : 0.0;
+        int32_t at = k;
+        for (; at > 0 && key[at - 1] > held; at--) {
+            key[at] = key[at - 1];
+            if (value)
+                value[at] = value[at - 1];
+        }
+        key[at] = held;
+        if (value)
+            value[at] = with;
+        moves_left -= k - at;
+        if (moves_left < 0) {
+            heap_sort(count, key, value);
+            return;
+        }
+    }
+}
+
+void sort_by_label(int32_t count, const int32_t *label, int32_t labels, int32_t *start, int32_t *sorted)
+{
+    memset(start, 0, ((size_t)labels + 1) * sizeof *start);
+    for (int32_t i = 0; i < count; i++)
+        start[label[i]]++;
+    for (int32_t l = 1; l <= labels; l++)
+        start[l] += start[l - 1];
+    for (int32_t i = count - 1; i >= 0; i--)
+        sorted[--start[label[i]]] = i;
+}

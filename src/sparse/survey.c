@@ -1,0 +1,92 @@
+#include "sparse/survey.h"
+
+#include "runtime/minmax.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct surveying {
+    const csr *a;
+    matrix_survey *parts;
+} surveying;
+
+/* The same for (i, j) and (j, i) when their values are the same bits. */
+static inline uint64_t entry_hash(uint64_t position, double value)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    const uint64_t mixed = ((bits << 32 | bits >> 32) ^ position) * UINT64_C(0x9e3779b97f4a7c15);
+    return mixed ^ mixed >> 29;
+}
+
+static void survey_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const surveying *job = context;
+    const int32_t *column = job->a->column;
+    const double *value = job->a->value;
+    matrix_survey found = {.least_diagonal = INFINITY};
+    bool unsorted = false;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++) {
+        const int32_t first = job->a->start[i];
+        const int32_t last = job->a->start[i + 1];
+        double sum = 0.0;
+        double size = 0.0;
+        int64_t previous = -1;
+        int32_t k = first;
+        __builtin_prefetch(value + k + 512, 0, 2);
+        for (; k < last && column[k] < i; previous = column[k++]) {
+            const uint64_t position = (uint64_t)i << 32 | (uint32_t)column[k];
+            unsorted |= column[k] <= previous;
+            found.asymmetry -= entry_hash(position, value[k]);
+            sum += value[k];
+            size += fabs(value[k]);
+        }
+        const double diagonal = k < last && column[k] == i ? value[k++] : 0.0;
+        for (previous = i; k < last; previous = column[k++]) {
+            const uint64_t position = (uint64_t)column[k] << 32 | (uint32_t)i;
+            unsorted |= column[k] <= previous;
+            found.asymmetry += entry_hash(position, value[k]);
+            found.pattern += position * (2 * (uint64_t)k + 1);
+            sum += value[k];
+            size += fabs(value[k]);
+        }
+        unsorted |= previous >= job->a->rows;
+        found.not_finite |= !isfinite(size + diagonal);
+        found.negative_rows += diagonal < 0.0;
+        found.least_diagonal = min_real(found.least_diagonal, fabs(diagonal));
+        found.most_diagonal = max_real(found.most_diagonal, fabs(diagonal));
+        found.dominant_rows += fabs(diagonal) >= 0.8 * size;
+        found.balanced_rows += fabs(sum + diagonal) <= 1e-12 * size;
+        if (first < last && !unsorted) {
+            found.bandwidth = max_int(found.bandwidth, max_int(i - column[first], column[last - 1] - i));
+            found.envelope += column[last - 1] - column[first];
+        }
+    }
+    found.untidy = unsorted;
+    job->parts[begin / ROW_GRAIN] = found;
+}
+
+bool survey_matrix(const workshop *shop, const csr *a, matrix_survey *found)
+{
+    const int32_t count = pieces_of(a->rows, ROW_GRAIN);
+    surveying job = {a, ARENA_NEW(shop->scratch, matrix_survey, count)};
+    if (!job.parts)
+        return false;
+    team_for_ranges(shop->crew, a->rows, ROW_GRAIN, survey_rows, &job);
+    *found = (matrix_survey){.least_diagonal = INFINITY};
+    for (const matrix_survey *part = job.parts; part < job.parts + count; part++) {
+        found->untidy |= part->untidy;
+        found->not_finite |= part->not_finite;
+        found->negative_rows += part->negative_rows;
+        found->least_diagonal = min_real(found->least_diagonal, part->least_diagonal);
+        found->most_diagonal = max_real(found->most_diagonal, part->most_diagonal);
+        found->asymmetry += part->asymmetry;
+        found->pattern += part->pattern;
+        found->bandwidth = max_int(found->bandwidth, part->bandwidth);
+        found->envelope += part->envelope;
+        found->dominant_rows += part->dominant_rows;
+        found->balanced_rows += part->balanced_rows;
+    }
+    return true;
+}

@@ -1,0 +1,24 @@
+/* What one pass over a square matrix can tell. */
+#ifndef SPARSE_SURVEY_H
+#define SPARSE_SURVEY_H
+
+#include "sparse/csr.h"
+#include "sparse/workshop.h"
+
+typedef struct matrix_survey {
+    bool untidy;                          /* a column out of range or of order; the rest then means nothing */
+    bool not_finite;                      /* a value, or the sum of a row's magnitudes */
+    int32_t negative_rows;                /* by their diagonal entry */
+    double least_diagonal, most_diagonal; /* in magnitude; a missing one is 0 */
+    uint64_t asymmetry;                   /* a checksum that is 0 when the matrix equals its transpose */
+    uint64_t pattern;                     /* a checksum of the positions */
+    int32_t bandwidth;
+    int64_t envelope;      /* the sum over the rows of the distance between their outermost columns */
+    int32_t dominant_rows; /* whose diagonal is at least 0.8 of the rest, as in scalar diffusion */
+    int32_t balanced_rows; /* whose sum vanishes, as where constants are in the null space */
+} matrix_survey;
+
+/* False when out of memory. The row starts must be valid already. */
+bool survey_matrix(const workshop *shop, const csr *a, matrix_survey *found);
+
+#endif

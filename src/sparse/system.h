@@ -1,0 +1,38 @@
+/* The operator of the system that the iteration solves: the imported matrix, or the caller's function. */
+#ifndef SPARSE_SYSTEM_H
+#define SPARSE_SYSTEM_H
+
+#include "sparse/dense.h"
+#include "sparse/import.h"
+#include "sparse/sliced.h"
+
+typedef struct linear_system {
+    int32_t rows;
+    arena *memory; /* holds all of this; owned by whoever made the system */
+    import_record record;
+    sliced matrix;
+    shingle_operator apply; /* instead of the matrix */
+    void *context;
+    raw_matrix raw;   /* the caller's arrays, where they have promised to keep them; else rows is 0 */
+    dense null_space; /* orthonormal */
+    csr kept_rows;    /* see system_keep_rows() */
+} linear_system;
+
+/* Stores an imported matrix, whose record is in place already. False when out of memory. */
+bool system_store(const workshop *shop, linear_system *system, const csr *a);
+
+/* Takes a basis of the null space, or the constants if it has no values, after testing that it is one. */
+shingle_error system_set_null_space(const workshop *shop, linear_system *system, const dense *basis,
+                                    failure *why);
+
+/* The matrix as compressed rows in shop->keep: imported again if the caller's arrays are at hand, and else
+ * unpacked, without its explicit zeros. */
+shingle_error system_rows(const workshop *shop, const linear_system *system, csr *a, failure *why);
+/* The same in kept_rows, for as long as the system lasts. */
+shingle_error system_keep_rows(const workshop *shop, linear_system *system, failure *why);
+
+/* y = addend + sign A x for padded vectors in double precision. addend may be NULL, but not y. */
+void system_multiply(const workshop *shop, const linear_system *system, const double *x, const double *addend,
+                     double sign, double *y);
+
+#endif

@@ -1,0 +1,57 @@
+#include "sparse/workshop.h"
+
+#include <string.h>
+
+typedef struct clearing {
+    char *bytes;
+    size_t entry_size;
+} clearing;
+
+static void clear_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const clearing *job = context;
+    (void)thread;
+    memset(job->bytes + (size_t)begin * job->entry_size, 0, (size_t)(end - begin) * job->entry_size);
+}
+
+void *vector_create(team *crew, arena *memory, int32_t rows, size_t entry_size)
+{
+    clearing job = {arena_alloc(memory, padded_length(rows), entry_size), entry_size};
+    if (job.bytes)
+        team_for_ranges(crew, padded_length(rows), ROW_GRAIN, clear_rows, &job);
+    return job.bytes;
+}
+
+bool starts_from_counts(int32_t *start, int32_t rows)
+{
+    int64_t total = 0;
+    start[0] = 0;
+    for (int32_t i = 1; i <= rows; i++) {
+        total += start[i];
+        start[i] = (int32_t)total;
+    }
+    return total <= INT32_MAX;
+}
+
+thread_tables thread_tables_create(const workshop *shop, size_t bytes)
+{
+    return (thread_tables){shop->scratch, bytes,
+                           ARENA_ZEROED(shop->scratch, void *, team_capacity(shop->crew))};
+}
+
+void *thread_table(const thread_tables *tables, int32_t thread)
+{
+    if (!tables->table)
+        return NULL;
+    if (!tables->table[thread])
+        tables->table[thread] = arena_zeroed(tables->memory, 1, tables->bytes);
+    return tables->table[thread];
+}
+
+uint32_t window_mask(int64_t span, int32_t count)
+{
+    uint32_t mask = 15;
+    while (mask < span && mask < (uint32_t)count)
+        mask = 2 * mask + 1;
+    return mask;
+}
