@@ -1,0 +1,198 @@
+#include "cli/input.h"
+
+#include "cli/complain.h"
+#include "cli/options.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct columns {
+    int64_t rows;
+    int32_t count;
+    double *values;
+} columns;
+
+static bool load_problem(const arguments *given, input *in)
+{
+    const char *model = argument(given, "model");
+    char message[SHINGLE_MESSAGE_SIZE];
+    int32_t cells = 0;
+    if (model && given->matrix)
+        return COMPLAIN("give either the matrix '%s' or --model, not both", given->matrix);
+    if (!model && !given->matrix)
+        return COMPLAIN("name a matrix file, or a model such as --model paper");
+    if (!model && argument(given, "cells"))
+        return COMPLAIN("--cells needs --model");
+    if (!argument_count(given, "cells", INT32_MAX, &cells))
+        return false;
+    const shingle_error error = model ? shingle_problem_model(model, cells, &in->problem, message)
+                                      : shingle_problem_read(given->matrix, &in->problem, message);
+    if (error != SHINGLE_OK)
+        return COMPLAIN("%s", message);
+    in->data = shingle_problem_view(in->problem);
+    return true;
+}
+
+/* Reads the file of a flag. A required size of 0 is any. Release the values even after a failure. */
+static bool read_columns(const arguments *given, const char *flag, int32_t rows, int32_t count, columns *read)
+{
+    const char *path = argument(given, flag);
+    char message[SHINGLE_MESSAGE_SIZE];
+    *read = (columns){0};
+    if (shingle_vectors_read(path, &read->rows, &read->count, &read->values, message) != SHINGLE_OK)
+        return COMPLAIN("--%s %s", flag, message);
+    if (rows > 0 && read->rows != rows)
+        return COMPLAIN("--%s %s has %lld rows, but the matrix has %d", flag, path, (long long)read->rows,
+                        rows);
+    if (count > 0 && read->count != count)
+        return COMPLAIN("--%s %s has %d columns, but needs %d", flag, path, read->count, count);
+    return read->rows <= INT32_MAX || COMPLAIN("--%s %s has too many rows", flag, path);
+}
+
+static bool give_partition(shingle_solver *solver, const columns *read)
+{
+    int32_t *labels = allocate((size_t)read->rows, sizeof *labels);
+    bool sound = labels != NULL;
+    for (int32_t i = 0; sound && i < read->rows; i++) {
+        const double label = read->values[i];
+        if (label >= 0.0 && label <= INT32_MAX && label == floor(label))
+            labels[i] = (int32_t)label;
+        else
+            sound =
+                COMPLAIN("--partition: row %d holds %g, but a label is a whole number from 0", i + 1, label);
+    }
+    sound = sound && accepted(solver, shingle_set_partition(solver, read->rows, labels));
+    free(labels);
+    return sound;
+}
+
+static bool give_coordinates(shingle_solver *solver, const columns *read)
+{
+    return accepted(solver, shingle_set_coordinates(solver, read->rows, read->count, read->values));
+}
+
+static bool give_near_null(shingle_solver *solver, const columns *read)
+{
+    return accepted(solver, shingle_set_near_null(solver, read->rows, read->count, read->values));
+}
+
+static bool give_null_space(shingle_solver *solver, const columns *read)
+{
+    return accepted(solver, shingle_set_null_space(solver, read->rows, read->count, read->values));
+}
+
+static bool give_weights(shingle_solver *solver, const columns *read)
+{
+    return accepted(solver, shingle_set_weights(solver, (int32_t)read->rows, read->values));
+}
+
+static bool give_probabilities(shingle_solver *solver, const columns *read)
+{
+    return accepted(solver, shingle_set_probabilities(solver, (int32_t)read->rows, read->values));
+}
+
+static const struct {
+    const char *flag;
+    bool row_for_each_unknown;
+    int32_t count;
+    bool (*give)(shingle_solver *solver, const columns *read);
+} HINTS[] = {{"partition", true, 1, give_partition}, {"coordinates", false, 0, give_coordinates},
+             {"near-null", true, 0, give_near_null}, {"null-space", true, 0, give_null_space},
+             {"weights", false, 1, give_weights},    {"probabilities", false, 1, give_probabilities}};
+
+static bool names_file(const arguments *given, const char *flag)
+{
+    const char *value = argument(given, flag);
+    return strcmp(flag, "null-space") == 0 ? null_space_is_file(value) : value && strcmp(value, "none") != 0;
+}
+
+bool input_load(const arguments *given, shingle_solver *solver, input *in)
+{
+    if (!load_problem(given, in))
+        return false;
+    const shingle_problem_data *data = in->data;
+    bool sound =
+        argument(given, "coordinates") || !data->coordinates ||
+        accepted(solver, shingle_set_coordinates(solver, data->nodes, data->dimension, data->coordinates));
+    for (size_t k = 0; sound && k < sizeof HINTS / sizeof *HINTS; k++) {
+        if (!names_file(given, HINTS[k].flag))
+            continue;
+        columns read;
+        const int32_t rows = HINTS[k].row_for_each_unknown ? data->rows : 0;
+        sound =
+            read_columns(given, HINTS[k].flag, rows, HINTS[k].count, &read) && HINTS[k].give(solver, &read);
+        shingle_free(read.values);
+    }
+    return sound;
+}
+
+static bool load_rhs(const arguments *given, input *in)
+{
+    const int32_t rows = in->data->rows;
+    if (argument(given, "rhs")) {
+        columns read;
+        const bool sound = read_columns(given, "rhs", rows, 0, &read);
+        in->source = RHS_FILE;
+        in->count = read.count;
+        in->b = read.values;
+        return sound;
+    }
+    in->source = in->data->rhs ? RHS_PROBLEM : RHS_ONES;
+    in->count = 1;
+    in->b = allocate((size_t)rows, sizeof *in->b);
+    for (int32_t i = 0; in->b && i < rows; i++)
+        in->b[i] = in->data->rhs ? in->data->rhs[i] : 1.0;
+    return in->b != NULL;
+}
+
+bool input_load_vectors(const arguments *given, input *in)
+{
+    if (!load_rhs(given, in))
+        return false;
+    if (argument(given, "x0")) {
+        columns read;
+        const bool sound = read_columns(given, "x0", in->data->rows, in->count, &read);
+        in->x0 = read.values;
+        if (!sound)
+            return false;
+    }
+    in->x = allocate((size_t)in->data->rows * (size_t)in->count, sizeof *in->x);
+    return in->x != NULL;
+}
+
+shingle_error input_set_up(const input *in, shingle_solver *solver)
+{
+    const shingle_problem_data *a = in->data;
+    return shingle_setup(solver, a->rows, a->row_start, a->columns, a->values, 0);
+}
+
+bool input_prepare(const arguments *given, shingle_solver *solver, input *in)
+{
+    return options_apply(given, NULL, solver) && input_load(given, solver, in) &&
+           (given->command != SOLVE || input_load_vectors(given, in)) &&
+           options_apply(given, in->problem, solver) && accepted(solver, input_set_up(in, solver));
+}
+
+void input_release(input *in)
+{
+    shingle_problem_destroy(in->problem);
+    if (in->source == RHS_FILE)
+        shingle_free(in->b);
+    else
+        free(in->b);
+    shingle_free(in->x0);
+    free(in->x);
+}
+
+const char *input_rhs_name(const input *in)
+{
+    static const char *const names[] = {"file", "problem", "ones"};
+    return names[in->source];
+}
+
+const char *input_rhs_sentence(const input *in)
+{
+    static const char *const sentences[] = {"b is from --rhs", "b is the problem's own", "b is all ones"};
+    return sentences[in->source];
+}

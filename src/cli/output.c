@@ -1,0 +1,205 @@
+#include "cli/output.h"
+
+#include "cli/complain.h"
+#include "cli/interrupt.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char *const OUTPUT_FLAGS[] = {"output", "history", "csv", NULL};
+
+/* Not x0, which a resumed solve may replace. */
+static const char *const KEPT_FLAGS[] = {"rhs",     "partition",     "coordinates", "near-null", "null-space",
+                                         "weights", "probabilities", "output",      NULL};
+
+static bool cannot_write(const char *path)
+{
+    return COMPLAIN("%s: cannot write: %s", path, strerror(errno));
+}
+
+static bool is_file(const char *path, const struct stat *file)
+{
+    struct stat found;
+    return stat(path, &found) == 0 && found.st_dev == file->st_dev && found.st_ino == file->st_ino;
+}
+
+/* A device is left out, so that -o /dev/null never moves the report. */
+static bool is_standard_output(const char *path)
+{
+    struct stat standard;
+    return strcmp(path, "-") == 0 ||
+           (fstat(STDOUT_FILENO, &standard) == 0 && !S_ISCHR(standard.st_mode) && is_file(path, &standard));
+}
+
+static bool is_replaced(const char *path)
+{
+    struct stat old;
+    return !is_standard_output(path) && (stat(path, &old) != 0 || S_ISREG(old.st_mode));
+}
+
+typedef struct replacement {
+    char target[PATH_MAX], temporary[PATH_MAX + 32];
+} replacement;
+
+/* Creates the temporary file beside the target, which a link may name. Returns -1 and sets errno if not. */
+static int create_temporary(const char *path, replacement *names)
+{
+    if (!realpath(path, names->target)) {
+        if (errno != ENOENT)
+            return -1;
+        (void)snprintf(names->target, sizeof names->target, "%s", path);
+    }
+    const char *slash = strrchr(names->target, '/');
+    (void)snprintf(names->temporary, sizeof names->temporary, "%.*s.shingle-XXXXXX",
+                   slash ? (int)(slash - names->target) + 1 : 0, names->target);
+    return mkstemp(names->temporary);
+}
+
+static bool check_writable(const char *path)
+{
+    struct stat old;
+    if (is_standard_output(path))
+        return true;
+    const bool exists = stat(path, &old) == 0;
+    if (exists && S_ISDIR(old.st_mode))
+        return COMPLAIN("%s: cannot write: it is a directory", path);
+    if (exists && access(path, W_OK) != 0)
+        return cannot_write(path);
+    if (!is_replaced(path))
+        return true;
+    replacement names;
+    interrupt_hold();
+    const int descriptor = create_temporary(path, &names);
+    const bool writable =
+        (descriptor >= 0 && close(descriptor) == 0 && unlink(names.temporary) == 0) || cannot_write(path);
+    interrupt_release();
+    return writable;
+}
+
+static bool overwrites(const char *path, const char *other)
+{
+    struct stat old;
+    if (!other || other == path || !is_replaced(path))
+        return false;
+    return strcmp(path, other) == 0 || (stat(path, &old) == 0 && is_file(other, &old));
+}
+
+static bool check_distinct(const arguments *given, const char *path)
+{
+    if (overwrites(path, given->matrix))
+        return COMPLAIN("%s: writing there would overwrite the matrix", path);
+    for (const char *const *name = KEPT_FLAGS; *name; name++)
+        if (overwrites(path, argument(given, *name)))
+            return COMPLAIN("%s: writing there would overwrite the file of --%s", path, *name);
+    return true;
+}
+
+static int32_t count_on_standard_output(const arguments *given)
+{
+    int32_t count = 0;
+    for (const char *const *name = OUTPUT_FLAGS; *name; name++)
+        count += argument(given, *name) && is_standard_output(argument(given, *name));
+    return count;
+}
+
+bool outputs_check(const arguments *given)
+{
+    for (const char *const *name = OUTPUT_FLAGS; *name; name++) {
+        const char *path = argument(given, *name);
+        if (path && !(check_writable(path) && check_distinct(given, path)))
+            return false;
+    }
+    return count_on_standard_output(given) < 2 ||
+           COMPLAIN("-o and --history cannot both go to standard output");
+}
+
+FILE *report_stream(const arguments *given)
+{
+    return count_on_standard_output(given) > 0 ? stderr : stdout;
+}
+
+bool output_vectors(const char *path, int32_t rows, int32_t count, const double *values)
+{
+    char message[SHINGLE_MESSAGE_SIZE];
+    if (is_replaced(path)) /* a pipe could block for ever */
+        interrupt_hold();
+    const shingle_error error = shingle_vectors_write(path, rows, count, values, message);
+    interrupt_release();
+    return error == SHINGLE_OK || COMPLAIN("%s", message);
+}
+
+static mode_t mode_for(const char *path)
+{
+    struct stat old;
+    const mode_t mask = umask(0);
+    (void)umask(mask);
+    return stat(path, &old) == 0 ? old.st_mode & 0777 : 0666 & ~mask;
+}
+
+static bool write_all(int descriptor, const char *text, size_t length)
+{
+    for (size_t done = 0; done < length;) {
+        const ssize_t written = write(descriptor, text + done, length - done);
+        if (written < 0)
+            return false;
+        done += (size_t)written;
+    }
+    return fsync(descriptor) == 0 || errno == EINVAL;
+}
+
+static bool replace_file(const char *path, const char *text, size_t length)
+{
+    replacement names;
+    const int descriptor = create_temporary(path, &names);
+    if (descriptor < 0)
+        return cannot_write(path);
+    (void)fchmod(descriptor, mode_for(path)); /* some file systems have no modes */
+    const bool written = write_all(descriptor, text, length);
+    if (close(descriptor) == 0 && written && rename(names.temporary, names.target) == 0)
+        return true;
+    (void)cannot_write(path);
+    (void)unlink(names.temporary);
+    return false;
+}
+
+bool text_open(text_output *out, const char *path)
+{
+    *out = (text_output){.path = path, .waits = path && is_replaced(path)};
+    if (!path)
+        return true;
+    if (out->waits)
+        out->stream = open_memstream(&out->text, &out->length);
+    else
+        out->stream = is_standard_output(path) ? stdout : fopen(path, "w");
+    if (!out->stream)
+        return cannot_write(path);
+    if (!out->waits)
+        (void)setvbuf(out->stream, NULL, _IOLBF, 0);
+    return true;
+}
+
+bool text_commit(text_output *out)
+{
+    if (!out->stream || out->stream == stdout) /* main() checks that one */
+        return true;
+    if (fflush(out->stream) != 0 || ferror(out->stream))
+        return COMPLAIN("%s: cannot write all of it", out->path);
+    if (!out->waits)
+        return true;
+    interrupt_hold();
+    const bool replaced = replace_file(out->path, out->text, out->length);
+    interrupt_release();
+    return replaced;
+}
+
+void text_discard(text_output *out)
+{
+    if (out->stream && out->stream != stdout)
+        (void)fclose(out->stream);
+    free(out->text);
+    *out = (text_output){0};
+}

@@ -1,0 +1,93 @@
+#include "cli/summary.h"
+
+#include "cli/print.h"
+
+#include <math.h>
+
+#define NUMBER(key) shingle_report_number(solver, key)
+#define TEXT(key) shingle_report_text(solver, key)
+
+static void print_outcome(FILE *out, const shingle_solver *solver, const input *in)
+{
+    const double steps = NUMBER("steps");
+    if (shingle_last_outcome(solver) == SHINGLE_CONVERGED)
+        PRINT(out, "Converged in %.0f step%s", steps, plural(steps));
+    else
+        PRINT(out, "Not converged (%s): %s\nStopped after %.0f step%s", TEXT("status"), TEXT("message"),
+              steps, plural(steps));
+    if (in->count > 1)
+        PRINT(out, " for %d right-hand sides", in->count);
+    PRINT(out, ": %sresidual %.2e", in->count > 1 ? "largest " : "", NUMBER("residual"));
+    if (!isnan(NUMBER("indicator")))
+        PRINT(out, ", error indicator %.2e", NUMBER("indicator"));
+    PRINT(out, "; %s\n", input_rhs_sentence(in));
+    PRINT(out, "  time       set-up %.3g s, solve %.3g s\n", NUMBER("setup_seconds"),
+          NUMBER("solve_seconds"));
+}
+
+void summarise_setup(FILE *out, const shingle_solver *solver)
+{
+    PRINT(out, "  system     %.0f unknown%s, %.0f non-zero%s\n", NUMBER("unknowns"),
+          plural(NUMBER("unknowns")), NUMBER("nonzeros"), plural(NUMBER("nonzeros")));
+    if (TEXT("cycle"))
+        PRINT(out, "  splitting  %.0f subdomain%s, %.0f level%s, %s cycle in %s precision\n",
+              NUMBER("subdomains"), plural(NUMBER("subdomains")), NUMBER("levels"), plural(NUMBER("levels")),
+              TEXT("cycle"), TEXT("precision"));
+}
+
+static void print_method(FILE *out, const shingle_solver *solver)
+{
+    if (TEXT("method")) {
+        PRINT(out, "  method     %s", TEXT("method"));
+        if (!isnan(NUMBER("relaxation")))
+            PRINT(out, ", relaxation %.3g", NUMBER("relaxation"));
+        if (!isnan(NUMBER("lambda_min")) && !isnan(NUMBER("lambda_max")))
+            PRINT(out, ", bounds %.3g and %.3g", NUMBER("lambda_min"), NUMBER("lambda_max"));
+        if (NUMBER("escalations") > 0.0)
+            PRINT(out, ", %.0f escalation%s", NUMBER("escalations"), plural(NUMBER("escalations")));
+        PRINT(out, "\n");
+    }
+    if (TEXT("choice") && *TEXT("choice"))
+        PRINT(out, "  choice     %s\n", TEXT("choice"));
+}
+
+static void print_machine(FILE *out, const shingle_solver *solver)
+{
+    PRINT(out, "  machine    %s kernel", TEXT("kernel"));
+    if (!isnan(NUMBER("vector_share")))
+        PRINT(out, " on %.0f%% of the subdomains", 100.0 * NUMBER("vector_share"));
+    PRINT(out, ", %.0f thread%s", NUMBER("threads"), plural(NUMBER("threads")));
+    if (!isnan(NUMBER("home_share")))
+        PRINT(out, ", %.0f%% of groups at home", 100.0 * NUMBER("home_share"));
+    PRINT(out, ", %.1f MiB\n", NUMBER("peak_bytes") / 0x1p20);
+}
+
+static void print_faults(FILE *out, const shingle_solver *solver)
+{
+    const double discarded = NUMBER("solves_discarded");
+    const double attempted = NUMBER("solves_attempted");
+    if (discarded > 0.0 || !isnan(NUMBER("solves_late"))) {
+        PRINT(out, "  faults     %.0f of %.0f solves discarded (%.1f%%)", discarded, attempted,
+              100.0 * discarded / fmax(attempted, 1.0));
+        if (!isnan(NUMBER("solves_late")))
+            PRINT(out, ", %.0f of them late", NUMBER("solves_late"));
+        PRINT(out, "\n");
+    }
+    if (!isnan(NUMBER("messages")))
+        PRINT(out, "  network    %.0f messages of %.1f MiB in all, %.0f copies restored, %.0f parts lost\n",
+              NUMBER("messages"), NUMBER("message_bytes") / 0x1p20, NUMBER("copies_restored"),
+              NUMBER("parts_lost"));
+    if (!isnan(NUMBER("corruptions_injected")))
+        PRINT(out, "  checks     %.0f bits flipped, %.0f detections, %.0f refactorisations, %.0f repairs\n",
+              NUMBER("corruptions_injected"), NUMBER("corruptions_detected"), NUMBER("refactorisations"),
+              NUMBER("repairs"));
+}
+
+void summarise_solve(FILE *out, const shingle_solver *solver, const input *in)
+{
+    print_outcome(out, solver, in);
+    summarise_setup(out, solver);
+    print_method(out, solver);
+    print_machine(out, solver);
+    print_faults(out, solver);
+}
