@@ -44,19 +44,11 @@ static cholmod_sparse *upper_triangle(const shingle_problem_data *system)
     return upper;
 }
 
-static void order_by_amd_alone(void)
+static double predicted_flops(void)
 {
-    common.nmethods = 1;
-    common.method[0].ordering = CHOLMOD_AMD;
-}
-
-static double flops_with_amd(void)
-{
-    order_by_amd_alone();
     cholmod_factor *symbolic = cholmod_analyze(matrix, &common);
     cholmod_free_factor(&symbolic, &common);
     cholmod_free_work(&common);
-    cholmod_defaults(&common);
     return common.fl;
 }
 
@@ -65,14 +57,18 @@ static const char *load(const trial *run, const shingle_problem_data *system)
     static char verdict[64];
     (void)run;
     cholmod_start(&common);
+    common.print = 0; /* standard output is for the trial's line */
     matrix = upper_triangle(system);
     rhs = cholmod_zeros((size_t)system->rows, 1, CHOLMOD_REAL, &common);
     memcpy(rhs->x, system->rhs, (size_t)system->rows * sizeof(double));
-    common.print = 0;
-    const double flops = flops_with_amd();
-    common.print = 0;
-    if (flops < flops_per_entry_that_repay_metis * system->row_start[system->rows])
-        order_by_amd_alone();
+    const int32_t default_methods = common.nmethods, default_ordering = common.method[0].ordering;
+    common.nmethods = 1;
+    common.method[0].ordering = CHOLMOD_AMD;
+    const double flops = predicted_flops();
+    if (flops > flops_per_entry_that_repay_metis * system->row_start[system->rows]) {
+        common.nmethods = default_methods;
+        common.method[0].ordering = default_ordering;
+    }
     (void)snprintf(verdict, sizeof verdict, "%.1e flops predicted with AMD", flops);
     return flops > most_flops ? verdict : NULL;
 }

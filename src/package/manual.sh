@@ -25,7 +25,8 @@ help_as_roff() {
 }
 
 commands() {
-    for command in solve ablate analyze cost; do
+    names=$("$program" --help | awk '/^Commands:/ { listed = 1; next } /^$/ { listed = 0 } listed && /^  [a-z]/ { print $1 }')
+    for command in ${names:?the help lists no commands}; do
         help=$("$program" "$command" --help)
         echo ".SH \"SHINGLE $command\"" | tr '[:lower:]' '[:upper:]'
         printf '%s\n' "$help" | help_as_roff
