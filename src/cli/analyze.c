@@ -6,13 +6,15 @@
 
 #include <math.h>
 
+/* The error falls tenfold when its square falls a hundredfold: rate^steps = 10^-2. */
 static void print_rate(const shingle_solver *solver, const char *theorem, const char *key, const char *scope)
 {
     const double rate = shingle_report_number(solver, key);
     if (rate < 1.0)
-        PRINT(stdout, "  %-12s %-12.*f %s\n", theorem, rate < 0.999 ? 4 : 10, rate, scope);
+        PRINT(stdout, "  %-12s %-12.*f %13.1f  %s\n", theorem, rate < 0.999 ? 4 : 10, rate,
+              -2.0 / log10(rate), scope);
     else
-        PRINT(stdout, "  %-12s %-12s %s\n", theorem, "none", scope);
+        PRINT(stdout, "  %-12s %-12s %13s  %s\n", theorem, "none", "-", scope);
 }
 
 static void print_analysis(const shingle_solver *solver)
@@ -25,6 +27,7 @@ static void print_analysis(const shingle_solver *solver)
     PRINT(stdout,
           "\nBounds on the mean squared error's reduction in a step, when %.4g%% of the solves count:\n",
           100.0 * shingle_report_number(solver, "survivor_share"));
+    PRINT(stdout, "  %-12s %-12s %13s  %s\n", "", "rate", "steps a digit", "holds for");
     print_rate(solver, "Theorem 1", "rate_theorem1", "one-step methods");
     print_rate(solver, "Theorem 2", "rate_theorem2", "the accelerated method");
     print_rate(solver, "Corollary 1", "rate_corollary1", "one-step methods with a reliable coarse solve");

@@ -7,7 +7,8 @@
 #include <errno.h>
 #include <string.h>
 
-static const command *const COMMANDS[] = {&SOLVE_COMMAND, &ANALYZE_COMMAND, &COST_COMMAND, NULL};
+static const command *const COMMANDS[] = {&SOLVE_COMMAND, &ABLATE_COMMAND, &ANALYZE_COMMAND, &COST_COMMAND,
+                                          NULL};
 
 static const command *find_command(const char *name)
 {

@@ -34,8 +34,8 @@ static void show(watch *observer, const shingle_progress *at)
         return;
     observer->shown_at = now();
     observer->shown = true;
-    PRINT(stderr, "\r%sstep %lld, residual %.1e, %lld discarded, %.1f s\033[K", observer->label,
-          (long long)at->step, at->residual, (long long)at->solves_discarded, at->seconds);
+    PRINT(stderr, "\rstep %lld, residual %.1e, %lld discarded, %.1f s\033[K", (long long)at->step,
+          at->residual, (long long)at->solves_discarded, at->seconds);
 }
 
 static int32_t observe(void *context, const shingle_progress *at)
@@ -52,7 +52,7 @@ void watch_start(watch *observer, const arguments *given, FILE *history, shingle
 {
     const bool history_scrolls = history && isatty(fileno(history));
     const bool live = !argument(given, "quiet") && isatty(STDERR_FILENO) && !history_scrolls;
-    *observer = (watch){history, "", live, .shown_at = now(), .column = 1, .last_step = -1};
+    *observer = (watch){history, live, .shown_at = now(), .column = 1, .last_step = -1};
     interrupt_allow_one();
     if (history)
         PRINT(history, "step,residual,indicator,solves_attempted,solves_discarded,seconds,rhs\n");

@@ -7,8 +7,7 @@
 #include <stdio.h>
 
 typedef struct watch {
-    FILE *history;     /* or NULL */
-    const char *label; /* starts the progress line */
+    FILE *history; /* or NULL */
     bool live, shown;
     double shown_at;
     int32_t column; /* of b, counted from 1 */

@@ -1,0 +1,136 @@
+#include "cli/commands.h"
+#include "cli/interrupt.h"
+#include "cli/options.h"
+#include "cli/output.h"
+#include "cli/print.h"
+#include "cli/results.h"
+#include "cli/watch.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_SEEDS = 1000000 };
+
+typedef struct ablation {
+    input in;
+    sweep plan;
+    bench stand;
+    results all;
+    text_output csv;
+    watch observer;
+    bool any_converged;
+    int32_t skipped;
+    char first_refusal[SHINGLE_MESSAGE_SIZE];
+} ablation;
+
+static bool has_list(const arguments *given)
+{
+    for (const setting *each = given->settings; each < given->settings + given->count; each++)
+        if (flag_is_library_option(each->flag) &&
+            (strchr(each->value, ',') || argument(given, each->flag->name) != each->value))
+            return true;
+    return false;
+}
+
+static void complete_sweep(arguments *given)
+{
+    static const char *const disturbances[] = {"weibull", "corrupt-rate", "stall-rate", "workers", NULL};
+    bool disturbed = false;
+    for (const char *const *name = disturbances; *name; name++)
+        disturbed |= argument(given, *name) != NULL;
+    if (!has_list(given))
+        arguments_put_default(given, "method", "fcg,steepest,accelerated");
+    if (!argument(given, "weibull"))
+        arguments_put_default(given, "fault-rate", disturbed ? "0" : "0,0.05,0.1,0.2");
+    /* One hopeless setting must not hold up the rest; but with few workers, steps are many and cheap. */
+    if (!argument(given, "workers"))
+        arguments_put_default(given, "max-steps", "2000");
+    arguments_put_default(given, "network", flag_named(ABLATE, "network")->default_value);
+    arguments_put_default(given, "strategy", "multilevel");
+}
+
+static bool prepare(arguments *given, shingle_solver *solver, ablation *study)
+{
+    bench *stand = &study->stand;
+    *stand = (bench){.solver = solver, .in = &study->in};
+    complete_sweep(given);
+    if (!outputs_check(given) || !argument_count(given, "seeds", MOST_SEEDS, &stand->seeds) ||
+        !sweep_plan(given, solver, &study->plan) || !input_load(given, solver, &study->in) ||
+        !input_load_vectors(given, &study->in) || !text_open(&study->csv, argument(given, "csv")))
+        return false;
+    stand->steps = allocate(2 * (size_t)stand->seeds, sizeof *stand->steps);
+    if (!stand->steps)
+        return false;
+    stand->seconds = stand->steps + stand->seeds;
+    study->all = (results){.csv = study->csv.stream, .plan = &study->plan, .in = &study->in};
+    if (argument(given, "json"))
+        study->all.writer.out = report_stream(given);
+    else if (!argument(given, "quiet"))
+        study->all.table = report_stream(given);
+    watch_start(&study->observer, given, NULL, solver);
+    return true;
+}
+
+/* Lists may cross in a setting that the library refuses, which is no reason to give up the others. */
+static bool run_setting(const arguments *given, shingle_solver *solver, ablation *study)
+{
+    arguments current;
+    tally result;
+    sweep_arguments(&study->plan, given, &current);
+    if (!options_apply(&current, study->in.problem, solver))
+        return false;
+    const shingle_error error = trials_run(&study->stand, &current, &result);
+    watch_clear(&study->observer);
+    if (error == SHINGLE_ERROR_OPTION) {
+        if (study->skipped++ == 0)
+            (void)snprintf(study->first_refusal, sizeof study->first_refusal, "%s", shingle_message(solver));
+        return true;
+    }
+    if (error == SHINGLE_OK && result.runs > 0)
+        results_add(&study->all, &result);
+    study->any_converged |= result.converged > 0;
+    return accepted(solver, error);
+}
+
+static bool run_sweep(const arguments *given, shingle_solver *solver, ablation *study)
+{
+    bool sound = true;
+    while (sound && !interrupt_requested() && sweep_advance(&study->plan))
+        sound = run_setting(given, solver, study);
+    if (sound && study->all.rows == 0 && !interrupt_requested())
+        return COMPLAIN("%s", study->first_refusal);
+    if (sound || study->all.rows > 0)
+        results_finish(&study->all);
+    if (sound && study->skipped > 0)
+        remark("skipped %d setting%s: %s", study->skipped, plural(study->skipped), study->first_refusal);
+    if (sound && interrupt_requested())
+        remark("interrupted after %d setting%s", study->all.rows, plural(study->all.rows));
+    return sound && (study->all.rows == 0 || text_commit(&study->csv));
+}
+
+static exit_status ablate(arguments *given, shingle_solver *solver)
+{
+    ablation study = {0};
+    const bool ran = prepare(given, solver, &study) && run_sweep(given, solver, &study);
+    free(study.stand.steps);
+    text_discard(&study.csv);
+    sweep_release(&study.plan);
+    input_release(&study.in);
+    if (!ran)
+        return EXIT_REFUSED;
+    return study.any_converged && !interrupt_requested() ? EXIT_DONE : EXIT_UNCONVERGED;
+}
+
+const command ABLATE_COMMAND = {
+    ABLATE,
+    "ablate",
+    "sweep methods, networks and fault rates over several seeds",
+    "Solves once for each seed and each combination of the options' values, reusing the set-up, and\n"
+    "gives the steps' median and range beside the theory's bound. Any option from Stopping on takes a\n"
+    "list with commas, and its name in the plural; for several Weibull laws, repeat --weibull.\n"
+    "Without any list the methods are fcg,steepest,accelerated, and without any faults the rates are\n"
+    "0,0.05,0.1,0.2. Here --strategy is multilevel by default, and --max-steps 2000 without --workers.\n"
+    "The exit status is 1 if no run converged, or after Ctrl-C, which keeps the rows so far.\n",
+    "  shingle ablate A.mtx --methods fcg,steepest --fault-rates 0,0.1,0.2 --seeds 11 --csv steps.csv\n"
+    "  shingle ablate --model paper --network local --weibull 0.5,38,1,7 --copies 1,2,4,8\n",
+    ablate};
