@@ -2,6 +2,7 @@
 
 #include "cli/complain.h"
 #include "cli/options.h"
+#include "cli/print.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -46,7 +47,8 @@ static bool read_columns(const arguments *given, const char *flag, int32_t rows,
         return COMPLAIN("--%s %s has %lld rows, but the matrix has %d", flag, path, (long long)read->rows,
                         rows);
     if (count > 0 && read->count != count)
-        return COMPLAIN("--%s %s has %d columns, but needs %d", flag, path, read->count, count);
+        return COMPLAIN("--%s %s has %d column%s, but needs %d", flag, path, read->count, plural(read->count),
+                        count);
     return read->rows <= INT32_MAX || COMPLAIN("--%s %s has too many rows", flag, path);
 }
 

@@ -4,28 +4,21 @@
 
 #include <string.h>
 
+/* The paper tuned these to the spectrum of its own operator. For another one they are estimated. */
+#define TUNED "relaxation", "lambda-min", "lambda-max"
+
 /* A flag, with this value or with any, takes away the part of a preset that depends on what it replaces. */
 static const struct {
     const char *flag, *value;
-    const char *withdrawn[3];
+    const char *withdrawn[7]; /* NULL ends them */
 } YIELDS[] = {
-    /* The indicator exists for the additive cycle only. */
-    {"cycle", "restricted", {"stop"}},
-    {"grid", "none", {"coarse-cells"}},
-    {"partition", NULL, {"grid", "coarse-cells"}},
-    {"strategy", "direct", {"grid", "coarse-cells", "overlap"}},
+    {"cycle", "restricted", {"stop"}}, /* the indicator exists for the additive cycle only */
+    {"grid", "none", {"coarse-cells", TUNED}},
+    {"partition", NULL, {"grid", "coarse-cells", TUNED}},
+    {"strategy", "direct", {"grid", "coarse-cells", "overlap", TUNED}},
+    {"subdomains", NULL, {TUNED}},
+    {"weights", NULL, {TUNED}},
 };
-
-/* The paper tuned its parameters to its own spectrum. Where a flag moves that, they are estimated. */
-static const char *const MOVES_SPECTRUM[] = {"partition", "subdomains", "coarse-cells", "overlap", "levels",
-                                             "grid",      "strategy",   "weights",      NULL};
-static const char *const TUNED[] = {"relaxation", "lambda-min", "lambda-max"};
-
-static void withdraw(shingle_solver *solver, const char *const names[3])
-{
-    for (int32_t k = 0; k < 3 && names[k]; k++)
-        (void)shingle_set(solver, names[k], flag_named(SOLVE, names[k])->default_value);
-}
 
 static bool apply_preset(const arguments *given, const shingle_problem *problem, shingle_solver *solver)
 {
@@ -33,12 +26,11 @@ static bool apply_preset(const arguments *given, const shingle_problem *problem,
         return false;
     for (size_t k = 0; k < sizeof YIELDS / sizeof *YIELDS; k++) {
         const char *value = argument(given, YIELDS[k].flag);
-        if (value && (!YIELDS[k].value || strcmp(value, YIELDS[k].value) == 0))
-            withdraw(solver, YIELDS[k].withdrawn);
+        if (!value || (YIELDS[k].value && strcmp(value, YIELDS[k].value) != 0))
+            continue;
+        for (const char *const *name = YIELDS[k].withdrawn; *name; name++)
+            (void)shingle_set(solver, *name, flag_named(SOLVE, *name)->default_value);
     }
-    for (const char *const *name = MOVES_SPECTRUM; *name; name++)
-        if (argument(given, *name) && strcmp(argument(given, *name), "multilevel") != 0)
-            withdraw(solver, TUNED);
     return true;
 }
 

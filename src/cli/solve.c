@@ -22,7 +22,7 @@ static void report(const arguments *given, const shingle_solver *solver, const i
     } else if (!argument(given, "quiet")) {
         summarise_solve(report_stream(given), solver, in);
     } else if (shingle_last_outcome(solver) != SHINGLE_CONVERGED) {
-        remark("%s: %s", shingle_report_text(solver, "status"), shingle_report_text(solver, "message"));
+        remark("not converged: %s", shingle_report_text(solver, "message"));
     }
 }
 

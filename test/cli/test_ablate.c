@@ -1,0 +1,134 @@
+#include "json.h"
+
+#include <math.h>
+
+/* A number in a row of the last run's JSON; NaN for null. */
+static double cell(int32_t row, const char *key)
+{
+    assert_one_object(out);
+    const char *at = member(out, "rows");
+    for (int32_t k = 0; k <= row; k++)
+        at = member(at, "method");
+    const char *value = member(at, key);
+    return strncmp(value, "null", 4) == 0 ? NAN : strtod(value, NULL);
+}
+
+static int32_t row_count(void)
+{
+    return count_of(out, "\"runs\"");
+}
+
+static const char *const DISTURBANCES[] = {"--fault-rate 0.3", "--corrupt-rate 0.1",
+                                           "--network local --weibull 0.5,18,1,3"};
+
+START_TEST(median_and_range_are_those_of_separate_solves)
+{
+    double steps[3];
+    for (int32_t k = 0; k < 3; k++) {
+        expect(0, "solve " SMALL " %s --seed %d --json", DISTURBANCES[_i], 7 + k);
+        steps[k] = figure("steps");
+    }
+    const double least = fmin(steps[0], fmin(steps[1], steps[2]));
+    const double most = fmax(steps[0], fmax(steps[1], steps[2]));
+    expect(0, "ablate " SMALL " %s --method steepest --seed 7 --seeds 3 --json", DISTURBANCES[_i]);
+    ck_assert_double_eq(cell(0, "min_steps"), least);
+    ck_assert_double_eq(cell(0, "max_steps"), most);
+    ck_assert_double_eq(cell(0, "median_steps"), steps[0] + steps[1] + steps[2] - least - most);
+    ck_assert_double_eq(cell(0, "converged"), 3);
+}
+END_TEST
+
+START_TEST(the_default_sweep_crosses_three_methods_with_four_rates_on_one_setup)
+{
+    expect(0, "ablate " TINY " --seeds 1 --json");
+    ck_assert_int_eq(row_count(), 12);
+    for (int32_t row = 1; row < 12; row++)
+        ck_assert_double_eq(cell(row, "setup_seconds"), cell(0, "setup_seconds"));
+}
+END_TEST
+
+START_TEST(the_bound_is_that_of_analyze_and_absent_for_the_restricted_cycle)
+{
+    expect(0, "analyze " SMALL " --fault-rate 0.25 --json");
+    const double bound = figure("predicted_steps");
+    expect(0, "ablate " SMALL " --cycles additive,restricted --fault-rate 0.25 --seeds 2 --json");
+    ck_assert_double_eq(cell(0, "predicted_steps"), bound);
+    ck_assert_double_lt(cell(0, "median_steps"), bound);
+    ck_assert_double_eq_tol(cell(0, "discarded_share"), 0.25, 0.03);
+    ck_assert_double_nan(cell(1, "predicted_steps"));
+}
+END_TEST
+
+START_TEST(an_option_is_swept_only_where_it_applies)
+{
+    expect(0, "ablate " SMALL " --networks master-worker,local --copies 1,2 --fault-rates 0.1 "
+              "--weibull 0.5,18,1,3 --weibull 1,70,1,1 --seeds 1 --csv -");
+    assert_says(out, "method,cycle,network,fault_rate,weibull,copies,runs,converged,median_steps,");
+    ck_assert_int_eq(count_of(out, ",master-worker,"), 3);
+    ck_assert_int_eq(count_of(out, ",local,"), 6);
+    assert_says(out, ",master-worker,0.1,,,1,1,");
+    assert_says(out, ",local,,\"1,70,1,1\",2,1,1,");
+    assert_says(err, "median");
+}
+END_TEST
+
+START_TEST(a_refused_combination_is_skipped_and_named)
+{
+    expect(0, "ablate " SMALL
+              " --networks local,master-worker --on-fault drop,retry --fault-rate 0.1 --seeds 1 --json");
+    ck_assert_int_eq(row_count(), 3);
+    assert_says(err, "skipped 1 setting: on-fault retry");
+}
+END_TEST
+
+START_TEST(corruption_can_follow_runs_without_checks)
+{
+    expect(0, "ablate " SMALL " --corrupt-rates 0,0.1,0,0.1 --corrupt-target results --seeds 1 --json");
+    for (int32_t row = 0; row < 4; row++) {
+        ck_assert_double_eq(cell(row, "converged"), 1);
+        ck_assert_int_eq(cell(row, "discarded_share") > 0.0, row % 2);
+    }
+}
+END_TEST
+
+START_TEST(stall_rates_and_deadlines_are_swept)
+{
+    expect(0, "ablate --model paper --cells 40 --threads 2 --stall-rates 0,0.1 --stall-ms 1 --deadlines "
+              "none,1000 --seeds 1 --json");
+    ck_assert_int_eq(row_count(), 4);
+}
+END_TEST
+
+START_TEST(a_run_that_fails_gives_no_step_count)
+{
+    expect(0, "ablate " TINY " --fault-rates 0,1 --seeds 2 --json");
+    ck_assert_double_eq(cell(1, "converged"), 0);
+    ck_assert_double_nan(cell(1, "median_steps"));
+    assert_says(out, "too_many_faults");
+    expect(1, "ablate " TINY " --method fcg --fault-rate 1 --seeds 1");
+}
+END_TEST
+
+START_TEST(a_small_matrix_is_iterated_on_not_factored)
+{
+    put_tridiagonal("A.mtx", 2000, 2);
+    expect(0, "ablate A.mtx --fault-rates 0,0.3 --seeds 1 --threads 1 --json");
+    assert_word("rhs", "ones");
+    ck_assert_double_gt(cell(0, "median_steps"), 2);
+    ck_assert_double_gt(cell(1, "discarded_share"), 0.1);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
+    tcase_add_loop_test(tests, median_and_range_are_those_of_separate_solves, 0, COUNT_OF(DISTURBANCES));
+    tcase_add_test(tests, the_default_sweep_crosses_three_methods_with_four_rates_on_one_setup);
+    tcase_add_test(tests, the_bound_is_that_of_analyze_and_absent_for_the_restricted_cycle);
+    tcase_add_test(tests, an_option_is_swept_only_where_it_applies);
+    tcase_add_test(tests, a_refused_combination_is_skipped_and_named);
+    tcase_add_test(tests, corruption_can_follow_runs_without_checks);
+    tcase_add_test(tests, stall_rates_and_deadlines_are_swept);
+    tcase_add_test(tests, a_run_that_fails_gives_no_step_count);
+    tcase_add_test(tests, a_small_matrix_is_iterated_on_not_factored);
+}

@@ -1,0 +1,93 @@
+#include "json.h"
+
+#include <sys/stat.h>
+
+START_TEST(an_unwritable_output_is_noticed_before_the_matrix_is_read)
+{
+    ck_assert_int_eq(mkdir("folder", 0700), 0);
+    expect_refusal("solve missing.mtx -o nowhere/x.mtx", "nowhere/x.mtx: cannot write");
+    expect_refusal("solve missing.mtx --history nowhere/h.csv", "nowhere/h.csv: cannot write");
+    expect_refusal("ablate missing.mtx --csv nowhere/t.csv", "nowhere/t.csv: cannot write");
+    expect_refusal("solve missing.mtx -o folder", "directory");
+}
+END_TEST
+
+START_TEST(an_output_never_replaces_an_input_or_another_output)
+{
+    put_tridiagonal("A.mtx", 3, 2);
+    put_text("b.txt", "1\n2\n3\n");
+    expect_refusal("solve A.mtx -o ./A.mtx", "overwrite the matrix");
+    expect_refusal("solve A.mtx --rhs b.txt --history b.txt", "--rhs");
+    expect_refusal("solve A.mtx -o x --history x", "--output");
+    expect_refusal("solve A.mtx -o - --history -", "standard output");
+}
+END_TEST
+
+START_TEST(bad_input_leaves_existing_outputs_as_they_were)
+{
+    put_text("A.mtx", GENERAL "2 2 4\n1 1 2\n1 2 1\n2 1 -1\n2 2 2\n");
+    put_text("x.mtx", "old");
+    put_text("h.csv", "old");
+    expect_refusal("solve A.mtx -o x.mtx --history h.csv", "symmetric");
+    expect_refusal("ablate A.mtx -o h.csv", "symmetric");
+    ck_assert_str_eq(text_of("x.mtx"), "old");
+    ck_assert_str_eq(text_of("h.csv"), "old");
+    assert_no_temporary_file();
+}
+END_TEST
+
+static const char *const LONG_OUTPUTS[] = {"solve " SMALL " -o kept", "solve " SMALL " --history kept",
+                                           "ablate " TINY " --seeds 1 --quiet --csv kept"};
+
+START_TEST(a_write_that_runs_out_of_room_leaves_the_old_file)
+{
+    put_text("kept", "old");
+    ck_assert_int_eq(finish(start("ulimit -f 1;", LONG_OUTPUTS[_i])), 2);
+    assert_says(err, "kept: cannot write");
+    ck_assert_str_eq(text_of("kept"), "old");
+    assert_no_temporary_file();
+}
+END_TEST
+
+START_TEST(a_replaced_history_keeps_its_link_and_its_mode)
+{
+    struct stat file;
+    ck_assert_int_eq(chmod(put_text("real.csv", "old"), 0640), 0);
+    ck_assert_int_eq(symlink("real.csv", "link.csv"), 0);
+    expect(0, "solve " TINY " --history link.csv");
+    assert_says(text_of("real.csv"), "step,");
+    ck_assert_int_eq(stat("real.csv", &file), 0);
+    ck_assert_uint_eq(file.st_mode & 0777, 0640);
+}
+END_TEST
+
+START_TEST(the_report_makes_way_for_a_solution_on_standard_output)
+{
+    expect(0, "solve " TINY " -o - --json");
+    solution("stdout", 39 * 39, 1);
+    assert_one_object(err);
+}
+END_TEST
+
+static const char *const PRINTERS[] = {"solve " TINY, "solve " TINY " -o -", "solve --help",
+                                       "ablate " TINY " --seeds 1"};
+
+START_TEST(a_failed_write_to_standard_output_is_an_error)
+{
+    expect(2, "%s >/dev/full", PRINTERS[_i]);
+    assert_says(err, "standard output");
+    ck_assert_int_eq(count_of(err, "\n"), 1);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
+    tcase_add_test(tests, an_unwritable_output_is_noticed_before_the_matrix_is_read);
+    tcase_add_test(tests, an_output_never_replaces_an_input_or_another_output);
+    tcase_add_test(tests, bad_input_leaves_existing_outputs_as_they_were);
+    tcase_add_loop_test(tests, a_write_that_runs_out_of_room_leaves_the_old_file, 0, COUNT_OF(LONG_OUTPUTS));
+    tcase_add_test(tests, a_replaced_history_keeps_its_link_and_its_mode);
+    tcase_add_test(tests, the_report_makes_way_for_a_solution_on_standard_output);
+    tcase_add_loop_test(tests, a_failed_write_to_standard_output_is_an_error, 0, COUNT_OF(PRINTERS));
+}
