@@ -31,6 +31,7 @@ PetscErrorCode plugin_view(PC pc, PetscViewer viewer)
                                      ", applications: %" PetscInt_FMT "\n",
                                      self->setups, self->refreshes, self->applications));
     for (int32_t index = 0; shingle_report_key(index); index++)
-        PetscCall(view_figure(self->solver, shingle_report_key(index), viewer));
+        if (self->solves || strcmp(shingle_report_key(index)->key, "status") != 0) /* a cycle has none */
+            PetscCall(view_figure(self->solver, shingle_report_key(index), viewer));
     PetscFunctionReturn(0);
 }
