@@ -1,0 +1,92 @@
+/* What the options mean together. */
+#include "api/settings.h"
+
+typedef struct conflict {
+    bool arises;
+    const char *message;
+} conflict;
+
+static shingle_error first_conflict(const conflict *conflicts, size_t count, failure *why)
+{
+    for (size_t k = 0; k < count; k++)
+        if (conflicts[k].arises)
+            return FAIL(why, SHINGLE_ERROR_OPTION, "%s", conflicts[k].message);
+    return SHINGLE_OK;
+}
+
+static shingle_error check_faults(const fault_settings *faults, failure *why)
+{
+    const bool dealt = faults->network == NETWORK_MASTER_WORKER || faults->network == NETWORK_SERVER_CLIENT;
+    const bool weibull = faults->weibull[0] > 0.0;
+    const conflict conflicts[] = {
+        {weibull && faults->rate > 0.0,
+         "fault-rate and weibull both say when workers fail; give one of them"},
+        {faults->spread > 0.0 && (weibull || !dealt),
+         "fault-spread needs fault-rate, on the master-worker or server-client network"},
+        {faults->workers > 0 && !dealt, "workers needs the master-worker or server-client network"},
+        {faults->sampling >= SAMPLING_WEIGHTED && faults->workers == 0,
+         "sampling chooses among the subproblems, so it needs fewer workers than those"},
+        {faults->sampling == SAMPLING_GREEDY && faults->on_fault == ON_FAULT_RETRY,
+         "sampling greedy cannot be combined with on-fault retry"},
+        {faults->network == NETWORK_LOCAL && faults->on_fault == ON_FAULT_RETRY,
+         "on-fault retry needs a master; on the local network, use takeover"}};
+    return first_conflict(conflicts, sizeof conflicts / sizeof *conflicts, why);
+}
+
+/* The setting that needs the symmetric operator of the theory, or NULL. */
+static const char *needs_additive(const settings *values, const problem_hints *hints, bool weighted)
+{
+    const int32_t method = values->iteration.method;
+    if (method == METHOD_FIXED || method == METHOD_ACCELERATED)
+        return "this method";
+    if (values->iteration.stop == STOP_INDICATOR)
+        return "stop indicator";
+    if (values->faults.network == NETWORK_LOCAL)
+        return "network local";
+    if (values->faults.workers > 0)
+        return "workers";
+    if (weighted)
+        return "a weight or probability for each subproblem";
+    return hints->callback.solve ? "a subspace solver" : NULL;
+}
+
+static shingle_error check_plan(const settings *values, const problem_hints *hints,
+                                const splitting_plan *plan, failure *why)
+{
+    const iteration_settings *method = &values->iteration;
+    const bool several = plan->subdomains > 1 || hints->partition || hints->set_start;
+    const conflict conflicts[] = {
+        {method->lambda_max > 0.0 && method->lambda_min > method->lambda_max,
+         "lambda-min is above lambda-max"},
+        {plan->coarse_cells > 0 && plan->grid[0] == 0, "coarse-cells needs grid"},
+        {plan->strategy == STRATEGY_DIRECT && several,
+         "strategy direct has one subdomain, but several were asked for"},
+        {plan->precision == PRECISE_SINGLE && (method->method == METHOD_ACCELERATED || hints->callback.solve),
+         "precision single cannot serve the accelerated method or a subspace solver"},
+        {!kernels_for((instruction_set)values->kernel), "kernel: this processor lacks that instruction set"}};
+    return first_conflict(conflicts, sizeof conflicts / sizeof *conflicts, why);
+}
+
+shingle_error settings_resolve(const settings *values, const problem_hints *hints, bool weighted, bool theory,
+                               splitting_plan *plan, failure *why)
+{
+    *plan = values->plan;
+    if (check_faults(&values->faults, why) != SHINGLE_OK ||
+        check_plan(values, hints, plan, why) != SHINGLE_OK)
+        return why->code;
+    const char *needy = theory ? "the theory" : needs_additive(values, hints, weighted);
+    if (needy && plan->cycle == CYCLE_RESTRICTED)
+        return FAIL(why, SHINGLE_ERROR_OPTION, "%s needs cycle additive, not restricted", needy);
+    const bool prefers_additive = values->iteration.method == METHOD_STEEPEST || hints->set_start;
+    if (plan->cycle == CYCLE_AUTO && (needy || prefers_additive))
+        plan->cycle = CYCLE_ADDITIVE;
+    /* Whoever describes the iteration wants one. */
+    const bool iterates = values->iteration.method != METHOD_AUTO || plan->cycle != CYCLE_AUTO ||
+                          plan->overlap >= 0 || plan->levels > 0 || subdomains_are_given(plan, hints) ||
+                          hints->coarse_basis.start || values->faults.network != NETWORK_MASTER_WORKER;
+    if (plan->subdomains == 1 && !hints->set_start)
+        plan->strategy = STRATEGY_DIRECT;
+    else if (plan->strategy == STRATEGY_AUTO && iterates)
+        plan->strategy = STRATEGY_MULTILEVEL;
+    return SHINGLE_OK;
+}

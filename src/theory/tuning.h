@@ -1,0 +1,14 @@
+/* The methods' parameters, where the caller has not given them. */
+#ifndef THEORY_TUNING_H
+#define THEORY_TUNING_H
+
+#include "faults/emulator.h"
+#include "theory/spectrum.h"
+
+/* Bounds for the spectrum from an estimate, which lies inside it. */
+spectrum widened_spectrum(spectrum estimate);
+
+/* The fixed method's xi for the workers of a bound emulator. */
+double tuned_relaxation(const engine *e, const emulator *faults, double lambda_max);
+
+#endif
