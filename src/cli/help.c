@@ -81,5 +81,5 @@ void help_overview(FILE *out, const command *const *commands)
                "Solves sparse symmetric positive definite systems, in spite of faults.\n\nCommands:\n");
     for (const command *const *each = commands; *each; each++)
         PRINT(out, "  %-9s %s\n", (*each)->name, (*each)->summary);
-    PRINT(out, "\nExamples:\n%s", commands[0]->examples);
+    PRINT(out, "\nExamples:\n%s", SOLVE_COMMAND.examples);
 }

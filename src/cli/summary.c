@@ -13,8 +13,7 @@ static void print_outcome(FILE *out, const shingle_solver *solver, const input *
     if (shingle_last_outcome(solver) == SHINGLE_CONVERGED)
         PRINT(out, "Converged in %.0f step%s", steps, plural(steps));
     else
-        PRINT(out, "Not converged: %s\nStopped (%s) after %.0f step%s", TEXT("message"), TEXT("status"),
-              steps, plural(steps));
+        PRINT(out, "Not converged: %s\nStopped after %.0f step%s", TEXT("message"), steps, plural(steps));
     if (in->count > 1)
         PRINT(out, " for %d right-hand sides", in->count);
     PRINT(out, ": %sresidual %.2e", in->count > 1 ? "largest " : "", NUMBER("residual"));

@@ -57,7 +57,7 @@ START_TEST(every_outcome_gives_its_exit_status_and_the_required_keys)
     ck_assert_double_le(figure("residual"), 2.0);
     solution("x.mtx", (int32_t)figure("unknowns"), 1);
     expect(_i > 0, "solve %s", OUTCOMES[_i].line);
-    assert_says(out, _i > 0 ? OUTCOMES[_i].status : "solves discarded");
+    assert_says(out, _i > 0 ? "Not converged: " : "solves discarded");
     ck_assert_ptr_null(strstr(out, "nan"));
     ck_assert_ptr_null(strstr(out, "(null)"));
 }
