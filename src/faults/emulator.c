@@ -10,7 +10,7 @@
 static uint64_t key_for(const emulator *faults, int32_t purpose, int32_t depth)
 {
     const uint64_t step = random_key(random_key((uint64_t)faults->settings.seed, purpose), faults->step);
-    return random_key(random_key(step, depth), faults->attempt);
+    return random_key(random_key(step, depth), ((int64_t)faults->play << 32) + faults->attempt);
 }
 
 static void choose(void *context, round_state *round)
@@ -18,6 +18,7 @@ static void choose(void *context, round_state *round)
     emulator *faults = context;
     pool *pools = faults->pools[round->level];
     const int32_t count = faults->pool_count[round->level];
+    faults->play = faults->plays[round->level]++;
     faults->attempt = 0;
     round->chosen_count = 0;
     for (int32_t p = 0; p < count; p++)
@@ -218,7 +219,12 @@ shingle_error emulator_bind(emulator *faults, engine *e, failure *why)
 void emulator_begin_step(emulator *faults)
 {
     faults->step++;
-    faults->attempt = 0;
+    faults->play = faults->attempt = 0;
+    for (int32_t l = 0; l < MOST_LEVELS; l++) {
+        faults->plays[l] = 0;
+        for (int32_t p = 0; p < faults->pool_count[l]; p++)
+            pool_begin_step(&faults->pools[l][p]);
+    }
     if (faults->threads.count > 0)
         outages_advance(&faults->threads);
     if (faults->settings.network == NETWORK_LOCAL)

@@ -20,7 +20,8 @@ typedef struct emulator {
     referee own;
     const referee *rules; /* NULL where nothing can fail and everything is solved */
     int64_t step;
-    int32_t attempt;
+    int32_t plays[MOST_LEVELS];   /* of each level's round in this step; each has draws of its own */
+    int32_t play, attempt;        /* those under way */
     int32_t subproblems, workers; /* of the finest level */
     double down_share;            /* of the workers, in the long run */
     pool *pools[MOST_LEVELS];

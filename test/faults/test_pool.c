@@ -1,4 +1,5 @@
 /* Who is chosen and who is lost on the master-worker and server-client networks. */
+#include "api/solver.h"
 #include "support/suite.h"
 #include "support/theory_probe.h"
 
@@ -135,6 +136,33 @@ START_TEST(a_retry_is_a_new_chance)
 }
 END_TEST
 
+/* Plays the finest round again within the step, and returns a bit for each subproblem that is lost. */
+static uint32_t play_again(shingle_solver *probe)
+{
+    const referee *rules = probe->faults.rules;
+    round_state *round = &probe->core.h->levels[0].round;
+    rules->choose(rules->context, round);
+    memset(round->fate, FATE_SURVIVED, round->count);
+    rules->judge(rules->context, round, round->chosen, round->chosen_count);
+    uint32_t lost = 0;
+    for (int32_t s = 0; s < round->count; s++)
+        lost |= (uint32_t)(round->fate[s] == FATE_LOST) << s;
+    return lost;
+}
+
+START_TEST(a_second_sweep_in_a_step_is_dealt_anew_to_the_same_workers)
+{
+    shingle_solver *probe = probe_create(true, "weibull=1,2,1,2");
+    for (int32_t step = 0; step < 10; step++) {
+        const int32_t survivors = probe_step(probe, (bool[COUNT]){0});
+        const uint32_t lost = play_again(probe);
+        ck_assert_int_eq(__builtin_popcount(lost), COUNT - survivors);
+        ck_assert_uint_ne(play_again(probe), lost);
+    }
+    shingle_destroy(probe);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, survivors_are_a_uniform_subset_that_may_lack_the_coarse_problem, 0, 5);
@@ -143,5 +171,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, weibull_failures_persist_in_number_only);
     tcase_add_loop_test(tests, weighted_sampling_includes_each_with_the_chance_p_q, 0, 3);
     tcase_add_loop_test(tests, each_server_loses_its_own_share_and_the_coarse_server_nothing, 0, 2);
+    tcase_add_test(tests, a_second_sweep_in_a_step_is_dealt_anew_to_the_same_workers);
     tcase_add_test(tests, a_retry_is_a_new_chance);
 }

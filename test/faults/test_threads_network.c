@@ -44,6 +44,34 @@ START_TEST(a_thread_that_is_down_loses_all_that_it_computed)
 }
 END_TEST
 
+/* Which thread takes which batch is a race, so here the test decides it. */
+START_TEST(a_stolen_batch_shares_the_fate_of_the_thief)
+{
+    test_matrix a = laplacian_matrix(32);
+    double *r = random_vector(a.rows, 1);
+    double *z = constant_vector(a.rows, 0.0);
+    shingle_solver *solver =
+        solver_for(&a, "cycle=additive subdomains=64 network=threads fault-rate=0.4 threads=2");
+    ck_assert_int_eq(shingle_precondition(solver, r, z), SHINGLE_OK);
+    emulator *faults = &solver->faults;
+    round_state *round = &solver->core.h->levels[0].round;
+    for (int32_t k = 0; k < round->locals->batch_count; k++)
+        round->locals->batches[k].solver = round->locals->batches[k].home == 0;
+    faults->threads.down[0] = false;
+    faults->threads.down[1] = true;
+    faults->own.choose(faults, round);
+    for (int32_t s = 0; s < round->count; s++)
+        round->fate[s] = FATE_SURVIVED;
+    faults->own.judge(faults, round, round->chosen, round->chosen_count);
+    (void)count_losses(solver);
+    ck_assert_int_eq(round->fate[round->count - 1], FATE_SURVIVED); /* the calling thread's coarse solve */
+    free(z);
+    free(r);
+    shingle_destroy(solver);
+    matrix_free(&a);
+}
+END_TEST
+
 static const char *const VIRTUAL[] = {
     "method=fcg fault-rate=0.2 fault-spread=0.1", "method=accelerated survivor-count=both weibull=0.5,18,1,3",
     "method=steepest workers=40 sampling=greedy fault-rate=0.1",
@@ -80,6 +108,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_thread_that_is_down_loses_all_that_it_computed, 0, 2);
+    tcase_add_test(tests, a_stolen_batch_shares_the_fate_of_the_thief);
     tcase_add_loop_test(tests, virtual_networks_give_the_same_bits_on_any_team, 0,
                         sizeof VIRTUAL / sizeof *VIRTUAL);
 }

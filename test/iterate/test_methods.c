@@ -67,6 +67,22 @@ START_TEST(untuned_methods_converge_on_algebraic_splittings)
 }
 END_TEST
 
+START_TEST(untuned_methods_converge_on_a_singular_system)
+{
+    test_matrix a = tridiagonal_matrix(400);
+    *matrix_entry_at(&a, 0, 0) = *matrix_entry_at(&a, a.rows - 1, a.rows - 1) = 1.0;
+    double *u = random_vector(a.rows, 1);
+    double *b = matrix_times(&a, u);
+    shingle_solver *solver = solver_for(&a, "null-space=constant subdomains=20 max-steps=3000");
+    set_options(solver, UNTUNED[_i]);
+    free(solve_rightly(solver, &a, b, 1e-8));
+    shingle_destroy(solver);
+    free(b);
+    free(u);
+    matrix_free(&a);
+}
+END_TEST
+
 START_TEST(estimated_bounds_enclose_the_spectrum_closely)
 {
     chain *c = chain_create(_i, true);
@@ -127,6 +143,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, steps_follow_the_formula_for_the_weighted_survivors, 0, 10);
     tcase_add_loop_test(tests, untuned_methods_converge_on_algebraic_splittings, 0, 4);
+    tcase_add_loop_test(tests, untuned_methods_converge_on_a_singular_system, 0, 4);
     tcase_add_loop_test(tests, estimated_bounds_enclose_the_spectrum_closely, 0, 2);
     tcase_add_loop_test(tests, the_papers_models_converge_with_a_variable_coefficient, 0, 2);
     tcase_add_loop_test(tests, divergence_is_reported_with_its_cause, 0,

@@ -106,6 +106,24 @@ static void try_add_and_gather(const trial *t)
     }
 }
 
+static void try_scaled_gather(const trial *t)
+{
+    static buffer x, old, taken, added;
+    alignas(64) int32_t index[COUNT];
+    for (int32_t i = 0; i < COUNT; i++)
+        index[i] = random_below(3, i, ROOM);
+    fill(t->kind, 1, &x);
+    fill(t->kind, 2, &old);
+    added = old;
+    t->kernels->gather_scaled(COUNT, index, 0.75, x.numbers, NULL, taken.numbers);
+    t->kernels->gather_scaled(COUNT, index, -0.75, x.numbers, added.numbers, added.numbers);
+    for (int32_t i = 0; i < COUNT; i++) {
+        const double term = 0.75 * at(t, &x, index[i]);
+        expect(t, "scaled gather", at(t, &taken, i), term, t->epsilon);
+        expect(t, "scaled gather", at(t, &added, i), at(t, &old, i) - term, 2 * t->epsilon);
+    }
+}
+
 static double rounded_to(precision kind, double value)
 {
     return kind == PRECISION_SINGLE ? (float)value : value;
@@ -192,53 +210,83 @@ static void make_padded(precision stored, const trial *t, const buffer *x, const
     }
 }
 
-static void try_product(const trial *t, bool wide, slice_layout layout, slice_diagonal diagonal)
+/* No diagonal reaches beyond the first row. */
+static void make_mirrored(const trial *t, const buffer *x, const slice *rows, int32_t first_row,
+                          sample_slice *sample)
 {
-    static sample_slice samples[SLICES];
-    static buffer x, old, plain, added;
-    const precision stored = wide ? PRECISION_DOUBLE : t->kind;
-    slice slices[SLICES];
-    fill(t->kind, 1, &x);
-    for (int32_t s = 0; s < SLICES; s++) {
-        sample_slice *sample = &samples[s];
-        fill(stored, 10 + s, &sample->values);
-        slices[s] = (slice){.values = sample->values.numbers,
-                            .index = layout == SLICE_NEAR ? (const void *)sample->near : sample->far,
-                            .base = layout == SLICE_ROWS ? 0 : 3 * s,
-                            .width = s == 1 ? 0 : 7,
-                            .layout = layout,
-                            .diagonal = diagonal};
-        if (layout == SLICE_ROWS)
-            make_uneven(stored, t, &x, sample);
-        else
-            make_padded(stored, t, &x, &slices[s], s * LANES, sample);
-    }
-    fill(stored, 2, &old);
-    plain = added = old;
-    (wide ? t->kernels->multiply_wide : t->kernels->multiply)(slices, 0, SLICES, x.numbers, NULL, 0.5,
-                                                              plain.numbers);
-    (wide ? t->kernels->multiply_wide : t->kernels->multiply)(slices, 1, SLICES, x.numbers, added.numbers,
-                                                              -1.0, added.numbers);
-    const double tolerance = 32 * (wide ? DBL_EPSILON : t->epsilon);
-    for (int32_t i = 0; i < SLICES * LANES; i++) {
-        const double product = samples[i / LANES].product[i % LANES];
-        expect(t, "product", real_get(stored, plain.numbers, i), 0.5 * product, tolerance);
-        expect(t, "product with an addend", real_get(stored, added.numbers, i),
-               real_get(stored, old.numbers, i) - (i < LANES ? 0.0 : product), tolerance);
+    const double *value = sample->values.numbers;
+    for (int32_t l = 0; l < LANES; l++) {
+        const int32_t i = first_row + l;
+        sample->product[l] = value[l] * at(t, x, i);
+        for (int32_t k = 0; k < rows->width; k++) {
+            const int32_t d = sample->far[k] = 1 + random_below(7, k, first_row);
+            const double *v = value + (k + 1) * rows->base;
+            sample->product[l] += v[l] * at(t, x, i + d) + v[l - d] * at(t, x, i - d);
+        }
     }
 }
 
-/* Row sums are stored with single-precision values only. */
+/* One of the three products, with the precisions of its matrix and of its result. */
+typedef struct product {
+    void (*multiply)(const slice *, int32_t, int32_t, const void *, const void *, double, void *);
+    precision stored, result;
+} product;
+
+static slice make_slice(const trial *t, precision stored, slice form, int32_t s, const buffer *x,
+                        sample_slice *sample)
+{
+    fill(stored, 10 + s, &sample->values);
+    form.values = sample->values.numbers;
+    form.index = form.layout == SLICE_NEAR ? (const void *)sample->near : sample->far;
+    form.base = form.layout == SLICE_MIRRORED ? (SLICES + 1) * LANES : form.layout == SLICE_ROWS ? 0 : 3 * s;
+    form.width = s == 0 ? 0 : 5 + s;
+    if (form.layout == SLICE_ROWS)
+        make_uneven(stored, t, x, sample);
+    else if (form.layout == SLICE_MIRRORED)
+        make_mirrored(t, x, &form, s * LANES, sample);
+    else
+        make_padded(stored, t, x, &form, s * LANES, sample);
+    return form;
+}
+
+static void try_product(const trial *t, product p, slice_layout layout, slice_diagonal diagonal)
+{
+    static sample_slice samples[SLICES];
+    static buffer x, old, plain, added;
+    slice slices[SLICES];
+    fill(t->kind, 1, &x);
+    for (int32_t s = 0; s < SLICES; s++)
+        slices[s] =
+            make_slice(t, p.stored, (slice){.layout = layout, .diagonal = diagonal}, s, &x, &samples[s]);
+    fill(p.result, 2, &old);
+    plain = added = old;
+    p.multiply(slices, 0, SLICES, x.numbers, NULL, 0.5, plain.numbers);
+    p.multiply(slices, 1, SLICES, x.numbers, added.numbers, -1.0, added.numbers);
+    const double tolerance = 32 * (p.result == PRECISION_DOUBLE ? DBL_EPSILON : FLT_EPSILON);
+    for (int32_t i = 0; i < SLICES * LANES; i++) {
+        const double expected = samples[i / LANES].product[i % LANES];
+        expect(t, "product", real_get(p.result, plain.numbers, i), 0.5 * expected, tolerance);
+        expect(t, "product with an addend", real_get(p.result, added.numbers, i),
+               real_get(p.result, old.numbers, i) - (i < LANES ? 0.0 : expected), tolerance);
+    }
+}
+
 static void try_products(const trial *t)
 {
-    for (int32_t wide = 0; wide < 2; wide++) {
+    const product products[] = {{t->kernels->multiply, t->kind, t->kind},
+                                {t->kernels->multiply_wide, PRECISION_DOUBLE, PRECISION_DOUBLE},
+                                {t->kernels->multiply_mixed, PRECISION_DOUBLE, t->kind}};
+    for (size_t k = 0; k < sizeof products / sizeof *products; k++) {
+        const product p = products[k];
         for (slice_layout layout = SLICE_DIAGONALS; layout <= SLICE_FAR; layout++) {
-            try_product(t, wide, layout, DIAGONAL_NONE);
-            try_product(t, wide, layout, DIAGONAL_STORED);
-            if (!wide && t->kind == PRECISION_SINGLE)
-                try_product(t, wide, layout, DIAGONAL_ROW_SUM);
+            try_product(t, p, layout, DIAGONAL_NONE);
+            try_product(t, p, layout, DIAGONAL_STORED);
+            if (p.stored == PRECISION_SINGLE)
+                try_product(t, p, layout, DIAGONAL_ROW_SUM);
         }
-        try_product(t, wide, SLICE_ROWS, DIAGONAL_NONE);
+        try_product(t, p, SLICE_ROWS, DIAGONAL_NONE);
+        if (p.stored == PRECISION_DOUBLE)
+            try_product(t, p, SLICE_MIRRORED, DIAGONAL_STORED);
     }
 }
 
@@ -350,9 +398,9 @@ static void try_bad_pivots(const trial *t)
     }
 }
 
-static void (*const TRIALS[])(const trial *) = {try_sums,        try_lane_sums, try_add_and_gather,
-                                                try_conversions, try_advance,   try_products,
-                                                try_group,       try_bad_pivots};
+static void (*const TRIALS[])(const trial *) = {try_sums,        try_lane_sums,  try_add_and_gather,
+                                                try_conversions, try_advance,    try_products,
+                                                try_group,       try_bad_pivots, try_scaled_gather};
 
 /* Results are logged in units of their tolerance, so two right ones differ by 2 at most. */
 START_TEST(kernels_agree_with_plain_loops_and_with_the_portable_ones)

@@ -1,24 +1,26 @@
-/* The mean squared energy error over many seeds, against the bounds for the true spectrum. The solution is
- * the slowest eigenvector, for which the bounds are nearly sharp. */
+/* The mean squared energy error over many seeds, against the bounds for the true spectrum. */
 #include "support/suite.h"
 #include "support/theory_chain.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-enum { SEEDS = 60 };
+enum { SEEDS = 30 };
 
 /* The sample mean may exceed the bound by two of its standard errors. */
-static void require_bound(const chain *c, shingle_solver *solver, int32_t steps, double constant, double rate)
+static void require_bound_for(const chain *c, const double *u, shingle_solver *solver, int32_t steps,
+                              double constant, double rate)
 {
     chain_vector iterates[CHAIN_STEPS + 1];
     double mean[CHAIN_STEPS + 1] = {0};
     double square[CHAIN_STEPS + 1] = {0};
+    double *b = matrix_times(&c->a, u);
     for (int32_t seed = 0; seed < SEEDS; seed++) {
         (void)shingle_set_number(solver, "seed", seed);
-        chain_run(solver, c->b, steps, iterates);
+        chain_run(solver, b, steps, iterates);
         for (int32_t m = 0; m <= steps; m++) {
             for (int32_t i = 0; i < CHAIN_ROWS; i++)
-                iterates[m][i] -= c->u[i];
+                iterates[m][i] -= u[i];
             const double error = chain_energy(iterates[m]);
             mean[m] += error / SEEDS;
             square[m] += error * error / SEEDS;
@@ -26,9 +28,21 @@ static void require_bound(const chain *c, shingle_solver *solver, int32_t steps,
     }
     for (int32_t m = 1; m <= steps; m++) {
         const double doubt = 2.0 * sqrt(fabs(square[m] - mean[m] * mean[m]) / SEEDS);
-        const double bound = constant * pow(rate, m);
+        const double bound = constant * pow(rate, m) * chain_energy(u);
         ck_assert_msg(mean[m] - doubt <= bound, "step %d: %g is above %g", m, mean[m], bound);
     }
+    free(b);
+}
+
+/* The bounds are nearly sharp for the slowest eigenvector, and a parabola cannot do without the coarse space.
+ */
+static void require_bound(const chain *c, shingle_solver *solver, int32_t steps, double constant, double rate)
+{
+    chain_vector parabola;
+    for (int32_t i = 0; i < CHAIN_ROWS; i++)
+        parabola[i] = (i + 1.0) * (CHAIN_ROWS - i);
+    require_bound_for(c, c->u, solver, steps, constant, rate);
+    require_bound_for(c, parabola, solver, steps, constant, rate);
 }
 
 typedef struct scenario {
