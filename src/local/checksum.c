@@ -1,31 +1,64 @@
+/* The check on each local result. A_i is symmetric, so with w = A_i^-1 1 a right result has 1 . d = w . r. */
 #include "kernels/reals.h"
 #include "local/task.h"
+#include "runtime/random.h"
 
 #include <math.h>
 
 /* Relative to the sizes of the terms. The check uses the stored factor, so only the rounding of the two
  * solves separates the sums; what slips through is too small to slow the iteration. */
-static const double tolerance[] = {[PRECISION_SINGLE] = 1e-4, [PRECISION_DOUBLE] = 1e-7};
+static const double tolerance[] = {[PRECISION_SINGLE] = 1e-4, [PRECISION_DOUBLE] = 1e-10};
+/* Far from a point load the terms underflow, and not alike in the two sums. */
+static const double negligible[] = {[PRECISION_SINGLE] = 1e-24, [PRECISION_DOUBLE] = 1e-270};
 
+typedef struct checksums {
+    void *w; /* like the slots */
+    int32_t
+        *holder; /* by batch: the one in whose place its w lies, since groups that share a factor share w */
+} checksums;
+
+static void *w_of(const local_set *locals, const batch *group)
+{
+    const checksums *sums = locals->checksum;
+    return real_at(locals->kernels, sums->w, locals->batches[sums->holder[group - locals->batches]].offset);
+}
+
+/* Idle slots get a weight too, which meets a residual of zero. */
 void checksum_compute(team *crew, local_set *locals, const batch *group)
 {
-    void *w = real_at(locals->kernels, locals->checksum, group->offset);
+    void *w = w_of(locals, group);
     for (int32_t k = 0; k < group->slots; k++)
-        real_set(locals->kernels->precision, w, k, locals->unknown_at[group->offset + k] < locals->unknowns);
+        real_set(locals->kernels->precision, w, k, 1.0);
     if (group->kind != BATCH_CALLBACK)
         (void)task_solve(crew, locals, group, w);
+}
+
+static void find_holders(const local_set *locals, int32_t *holder)
+{
+    enum { REMEMBERED = 1024 };
+    int32_t recent[REMEMBERED] = {0};
+    for (int32_t which = 0; which < locals->batch_count; which++) {
+        const batch *group = &locals->batches[which];
+        int32_t *twin = &recent[random_mix((uintptr_t)group->diagonal) % REMEMBERED];
+        if (group->kind != BATCH_LANES || locals->batches[*twin].diagonal != group->diagonal)
+            *twin = which;
+        holder[which] = *twin;
+    }
 }
 
 static void compute_batch(void *context, int32_t which, int32_t thread)
 {
     const sweep *job = context;
+    const checksums *sums = job->locals->checksum;
     (void)thread;
-    checksum_compute(job->crew, job->locals, &job->locals->batches[which]);
+    if (sums->holder[which] == which)
+        checksum_compute(job->crew, job->locals, &job->locals->batches[which]);
 }
 
 void checksums_compute(team *crew, local_set *locals)
 {
     sweep job = {.crew = crew, .locals = locals};
+    find_holders(locals, ((checksums *)locals->checksum)->holder);
     team_for(crew, locals->batch_count, compute_batch, &job);
 }
 
@@ -33,10 +66,15 @@ bool local_prepare_checksums(const workshop *shop, local_set *locals)
 {
     if (locals->checksum)
         return true;
-    locals->checksum = arena_alloc(shop->keep, locals->slot_count, locals->kernels->real_size);
-    if (locals->checksum)
-        checksums_compute(shop->crew, locals);
-    return locals->checksum != NULL;
+    checksums *sums = ARENA_NEW(shop->keep, checksums, 1);
+    void *w = arena_alloc(shop->keep, locals->slot_count, locals->kernels->real_size);
+    int32_t *holder = ARENA_NEW(shop->keep, int32_t, locals->batch_count);
+    if (!sums || !w || !holder)
+        return false;
+    *sums = (checksums){w, holder};
+    locals->checksum = sums;
+    checksums_compute(shop->crew, locals);
+    return true;
 }
 
 static void sum_lanes(const local_set *locals, const batch *group, const void *w, const void *x,
@@ -51,17 +89,17 @@ static void sum_lanes(const local_set *locals, const batch *group, const void *w
 
 void checksum_expect(const local_set *locals, const batch *group, const void *x, expectation *expected)
 {
-    sum_lanes(locals, group, real_from(locals->kernels, locals->checksum, group->offset), x, expected);
+    sum_lanes(locals, group, w_of(locals, group), x, expected);
 }
 
 uint32_t checksum_test(const local_set *locals, const batch *group, const expectation *expected)
 {
+    const precision kind = locals->kernels->precision;
     expectation found;
     sum_lanes(locals, group, NULL, real_from(locals->kernels, locals->slots, group->offset), &found);
     uint32_t wrong = 0;
     for (int32_t lane = 0; lane < group->size; lane++) {
-        const double allowed =
-            tolerance[locals->kernels->precision] * (found.size[lane] + expected->size[lane]);
+        const double allowed = tolerance[kind] * (found.size[lane] + expected->size[lane]) + negligible[kind];
         /* The caller's solver may be inexact, so its results need only be finite. */
         const bool matches =
             group->kind == BATCH_CALLBACK || fabs(found.sum[lane] - expected->sum[lane]) <= allowed;

@@ -21,6 +21,7 @@ bool round_create(arena *keep, local_set *locals, int32_t level, bool with_coars
                            .count = count,
                            .locals = locals,
                            .fate = ARENA_ZEROED(keep, uint8_t, count),
+                           .strikes = ARENA_ZEROED(keep, uint8_t, count),
                            .chosen = ARENA_NEW(keep, int32_t, count),
                            .pending = ARENA_NEW(keep, int32_t, count)};
     return !arena_failed(keep);
@@ -44,13 +45,35 @@ static void play_reliably(team *crew, round_state *round, const void *r, coarse_
     round->chosen_count = -1;
 }
 
+/* Most rounds list every subproblem, and then the fates are one run of bytes. A count of -1 is all too. */
+static void set_fates(round_state *round, const int32_t *list, int32_t count, uint8_t fate)
+{
+    if (count < 0 || count == round->count)
+        memset(round->fate, fate, (size_t)round->count);
+    else
+        for (int32_t k = 0; k < count; k++)
+            round->fate[list[k]] = fate;
+}
+
+static int32_t count_survivors(const round_state *round)
+{
+    int32_t survivors = 0;
+    if (round->chosen_count == round->count)
+        for (int32_t s = 0; s < round->count; s++)
+            survivors += round->fate[s] == FATE_SURVIVED;
+    else
+        for (int32_t k = 0; k < round->chosen_count; k++)
+            survivors += round->fate[round->chosen[k]] == FATE_SURVIVED;
+    return survivors;
+}
+
 /* Solves and judges the pending subproblems. Those that are lost stay pending, and their number is returned.
  */
 static int32_t attempt_pending(team *crew, round_state *round, const referee *rules, const void *r,
                                coarse_solver coarse, int32_t pending)
 {
-    for (int32_t k = 0; k < pending; k++)
-        round->fate[round->pending[k]] = FATE_CHOSEN;
+    set_fates(round, round->pending, pending, FATE_CHOSEN);
+    round->pending_count = pending;
     local_solve(crew, round->locals, round, rules, r);
     if (coarse.solve && round->fate[round->count - 1] == FATE_CHOSEN) {
         coarse.solve(coarse.context);
@@ -58,8 +81,9 @@ static int32_t attempt_pending(team *crew, round_state *round, const referee *ru
     }
     if (rules->judge)
         rules->judge(rules->context, round, round->pending, pending);
+    const bool any_lost = pending < round->count || memchr(round->fate, FATE_LOST, (size_t)pending);
     int32_t lost = 0;
-    for (int32_t k = 0; k < pending; k++) {
+    for (int32_t k = 0; k < pending && any_lost; k++) {
         const int32_t s = round->pending[k];
         round->pending[lost] = s;
         lost += round->fate[s] == FATE_LOST;
@@ -75,18 +99,13 @@ void round_play(team *crew, round_state *round, const referee *rules, const void
         play_reliably(crew, round, r, coarse);
         return;
     }
-    if (round->chosen_count < 0)
-        memset(round->fate, FATE_IDLE, (size_t)round->count);
-    for (int32_t k = 0; k < round->chosen_count; k++)
-        round->fate[round->chosen[k]] = FATE_IDLE;
+    set_fates(round, round->chosen, round->chosen_count, FATE_IDLE);
     rules->choose(rules->context, round);
     int32_t pending = round->chosen_count;
     memcpy(round->pending, round->chosen, (size_t)pending * sizeof *round->pending);
     for (int32_t attempt = 0; attempt <= rules->retries && pending > 0; attempt++)
         pending = attempt_pending(crew, round, rules, r, coarse, pending);
-    round->survivors = 0;
-    for (int32_t k = 0; k < round->chosen_count; k++)
-        round->survivors += round->fate[round->chosen[k]] == FATE_SURVIVED;
+    round->survivors = count_survivors(round);
     round->counts.rejected += atomic_exchange(&round->rejections, 0);
     if (rules->poison)
         local_poison(round->locals, round);

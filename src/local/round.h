@@ -8,6 +8,10 @@
 
 enum { FATE_IDLE, FATE_CHOSEN, FATE_SURVIVED, FATE_LOST };
 
+/* A failed check earns strikes and a passed one takes one back, since a damaged factor need not fail every
+ * time. Three failures in five rounds are too many for chance. */
+enum { STRIKES_FOR_FAILING = 3, STRIKES_TO_REFACTOR = 7 };
+
 typedef struct round_counts {
     int64_t attempted, discarded;
     int64_t batches, batches_at_home;
@@ -25,8 +29,10 @@ typedef struct round_state {
     int32_t *chosen;      /* the subproblems that are not idle */
     int32_t chosen_count; /* -1 after a round without a referee */
     int32_t *pending;     /* those of the attempt under way */
+    int32_t pending_count;
     int32_t survivors;
-    double *energy; /* r_i . d_i by subproblem, or NULL */
+    uint8_t *strikes; /* by subdomain */
+    double *energy;   /* r_i . d_i by subproblem, or NULL */
     round_counts counts;
     atomic_llong rejections;
 } round_state;

@@ -1,6 +1,8 @@
+/* A round's local solves, a batch to a task. */
 #include "local/task.h"
 
 #include "kernels/reals.h"
+#include "runtime/minmax.h"
 
 #include <errno.h>
 #include <math.h>
@@ -61,55 +63,80 @@ static double energy_of(const sweep *job, int32_t s)
     return energy;
 }
 
-void task_finish(const sweep *job, batch *group, bool solved, const expectation *expected)
+/* Solving again for one lane overwrites the others, so an earlier survivor can fail its check after all. */
+static int32_t settle_lane(const sweep *job, int32_t s, bool good)
+{
+    round_state *round = job->round;
+    if (job->rules && round->fate[s] != FATE_CHOSEN && (good || round->fate[s] != FATE_SURVIVED))
+        return 0;
+    round->fate[s] = good ? FATE_SURVIVED : FATE_LOST;
+    if (!good || round->strikes[s] > 0)
+        round->strikes[s] =
+            (uint8_t)min_int(round->strikes[s] + (good ? -1 : STRIKES_FOR_FAILING), UINT8_MAX);
+    if (good && round->energy)
+        round->energy[s] = energy_of(job, s);
+    return !good;
+}
+
+void task_finish(const sweep *job, const batch *group, const expectation *expected)
 {
     round_state *round = job->round;
     const referee *rules = job->rules;
     if (!rules && !round->energy)
         return;
-    for (int32_t lane = 0; lane < group->size && solved && rules && rules->tamper; lane++)
+    for (int32_t lane = 0; rules && rules->tamper && lane < group->size; lane++)
         if (round->fate[group->subdomain[lane]] == FATE_CHOSEN)
             rules->tamper(rules->context, round, group->subdomain[lane]);
-    const uint32_t wrong = solved && is_checked(job) ? checksum_test(job->locals, group, expected) : 0;
+    const uint32_t wrong = is_checked(job) ? checksum_test(job->locals, group, expected) : 0;
     int32_t rejected = 0;
-    for (int32_t lane = 0; lane < group->size; lane++) {
-        const int32_t s = group->subdomain[lane];
-        const bool good = solved && (wrong >> lane & 1U) == 0;
-        /* Solving again for one lane overwrites the others, so an earlier survivor is checked again. */
-        if (rules && round->fate[s] != FATE_CHOSEN && (good || round->fate[s] != FATE_SURVIVED))
-            continue;
-        rejected += solved && !good;
-        round->fate[s] = good ? FATE_SURVIVED : FATE_LOST;
-        if (good && round->energy)
-            round->energy[s] = energy_of(job, s);
-    }
+    for (int32_t lane = 0; lane < group->size; lane++)
+        rejected += settle_lane(job, group->subdomain[lane], (wrong >> lane & 1U) == 0);
     if (rejected > 0)
         atomic_fetch_add(&round->rejections, rejected);
-    if (solved)
-        group->strikes = rejected > 0 ? group->strikes + 1 : 0;
 }
 
-static void run_task(void *context, int32_t item, int32_t thread)
+int32_t task_give_up(const sweep *job, const batch *group)
 {
-    const sweep *job = context;
-    local_set *locals = job->locals;
-    batch *group = &locals->batches[job->rules ? locals->listed[item] : item];
+    int32_t lost = 0;
+    for (int32_t lane = 0; lane < group->size; lane++) {
+        uint8_t *fate = &job->round->fate[group->subdomain[lane]];
+        if (job->rules && *fate != FATE_CHOSEN)
+            continue;
+        *fate = FATE_LOST;
+        lost++;
+    }
+    return lost;
+}
+
+void task_run(const sweep *job, batch *group, int32_t thread)
+{
+    const local_set *locals = job->locals;
     void *x = real_at(locals->kernels, locals->slots, group->offset);
     expectation expected;
     group->solver = thread;
-    if (job->rules && thread != 0 && group->delay > 0.0)
-        task_stall(group->delay);
     task_gather(job, group, x, &expected);
-    task_finish(job, group, task_solve(job->crew, locals, group, x), &expected);
+    if (task_solve(job->crew, locals, group, x))
+        task_finish(job, group, &expected);
+    else
+        (void)task_give_up(job, group);
 }
 
-/* The batches with a chosen subdomain, in time proportional to the chosen. */
-static int32_t list_batches(local_set *locals, const round_state *round, const referee *rules)
+static void run_item(void *context, int32_t item, int32_t thread)
+{
+    const sweep *job = context;
+    batch *group = &job->locals->batches[job->rules ? job->locals->listed[item] : item];
+    if (job->rules && job->rules->delay && thread != 0 && group->delay > 0.0)
+        task_stall(group->delay);
+    task_run(job, group, thread);
+}
+
+/* The batches with a pending subdomain, in time proportional to those. */
+static int32_t list_pending_batches(local_set *locals, const round_state *round)
 {
     int32_t count = 0;
-    for (int32_t k = 0; k < round->chosen_count; k++) {
-        const int32_t s = round->chosen[k];
-        if (s >= locals->count || round->fate[s] != FATE_CHOSEN)
+    for (int32_t k = 0; k < round->pending_count; k++) {
+        const int32_t s = round->pending[k];
+        if (s >= locals->count)
             continue;
         batch *group = &locals->batches[locals->place[s].batch];
         if (!group->listed)
@@ -122,11 +149,19 @@ static int32_t list_batches(local_set *locals, const round_state *round, const r
             if (locals->batches[which].listed)
                 locals->listed[count++] = which;
     }
-    for (int32_t k = 0; k < count; k++) {
-        batch *group = &locals->batches[locals->listed[k]];
-        group->listed = false;
-        group->delay = rules->delay ? rules->delay(rules->context, round, locals->listed[k]) : 0.0;
-    }
+    for (int32_t k = 0; k < count; k++)
+        locals->batches[locals->listed[k]].listed = false;
+    return count;
+}
+
+static int32_t list_batches(local_set *locals, const round_state *round, const referee *rules)
+{
+    const bool all = round->pending_count == round->count;
+    const int32_t count = all ? locals->batch_count : list_pending_batches(locals, round);
+    for (int32_t k = 0; k < count && all; k++)
+        locals->listed[k] = k;
+    for (int32_t k = 0; k < count && rules->delay; k++)
+        locals->batches[locals->listed[k]].delay = rules->delay(rules->context, round, locals->listed[k]);
     return count;
 }
 
@@ -134,10 +169,13 @@ void local_solve(team *crew, local_set *locals, round_state *round, const refere
 {
     sweep job = {crew, locals, round, rules, r};
     const int32_t count = rules ? list_batches(locals, round, rules) : locals->batch_count;
-    if (rules && rules->deadline > 0.0 && locals->batch_count > 1)
+    if (rules && rules->deadline > 0.0 && locals->batch_count > 1) {
         solve_with_deadline(&job, count);
-    else
-        team_for(crew, count, run_task, &job);
+    } else {
+        if (locals->late)
+            reclaim_work_space(&job, count);
+        team_for(crew, count, run_item, &job);
+    }
     round->counts.batches += count;
     for (int32_t k = 0; k < count; k++) {
         const batch *group = &locals->batches[rules ? locals->listed[k] : k];

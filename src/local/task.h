@@ -24,9 +24,15 @@ void task_gather(const sweep *job, const batch *group, void *x, expectation *exp
 bool task_solve(team *crew, const local_set *locals, const batch *group, void *x);
 void task_stall(double seconds);
 /* Checks the results in the batch's slots, and settles their fates and energies. */
-void task_finish(const sweep *job, batch *group, bool solved, const expectation *expected);
+void task_finish(const sweep *job, const batch *group, const expectation *expected);
+/* Marks the batch's chosen subdomains as lost, and counts them. Earlier results in its slots stay good. */
+int32_t task_give_up(const sweep *job, const batch *group);
+/* All of the above, in the batch's slots. */
+void task_run(const sweep *job, batch *group, int32_t thread);
 
 void solve_with_deadline(const sweep *job, int32_t listed);
+/* Before solving without a deadline: waits if a late task holds the work space of a listed batch. */
+void reclaim_work_space(const sweep *job, int32_t listed);
 
 /* With w = A_i^-1 1, a right result has 1 . d = w . r. */
 void checksums_compute(team *crew, local_set *locals);

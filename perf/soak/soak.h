@@ -1,0 +1,63 @@
+/* A seeded campaign of faults. Every answer is judged by code that the solver does not share. */
+#ifndef SOAK_SOAK_H
+#define SOAK_SOAK_H
+
+#include "shingle.h"
+
+#include <stdbool.h>
+
+enum { MOST_SYSTEMS = 64, TEXT_SIZE = 512 };
+
+/* ---- systems.c ---- */
+
+typedef struct test_system {
+    char name[64];
+    shingle_problem *problem;
+    const shingle_problem_data *a;
+    double *b, *x;
+} test_system;
+
+typedef struct collection {
+    int32_t count, generated; /* the generated ones come first */
+    test_system systems[MOST_SYSTEMS];
+} collection;
+
+/* Errors that no campaign has asked for end the program. */
+void require(bool condition, const char *what);
+test_system system_generate(const char *model, int32_t cells);
+void system_release(test_system *s);
+/* Small models, and the small matrices of `folder`, which may be NULL. */
+void collection_load(collection *all, const char *folder);
+void collection_release(collection *all);
+
+/* ---- trial.c ---- */
+
+typedef struct tally {
+    int64_t runs, right, wrong;
+    int64_t errors, outcomes[SHINGLE_CANCELLED + 1]; /* the reported failures */
+    double steps, injected, detected;
+} tally;
+
+/* Options are written "name=value name=value". The solver is not yet set up. */
+shingle_solver *solver_with(const char *options);
+shingle_error set_up(shingle_solver *solver, const test_system *s);
+shingle_solver *solver_for(const test_system *s, const char *options);
+/* Judges the solve that has just returned `error` and s->x. A wrong answer is printed with its options. */
+void judge(tally *sum, const test_system *s, const shingle_solver *solver, shingle_error error,
+           const char *options);
+/* Sets up, solves and judges. */
+void run_trial(tally *sum, const test_system *s, const char *options);
+void print_heading(const char *title);
+void print_tally(const char *label, const tally *sum);
+
+/* ---- The parts. Each prints its table, and says whether its requirement holds. ---- */
+
+bool soak_flips(const collection *all);
+bool soak_bits(const collection *all);
+bool soak_clean(const collection *all);
+bool soak_mixed(const collection *all);
+bool soak_drop(const collection *all);
+bool soak_cost(const collection *all);
+bool soak_deadline(const collection *all);
+
+#endif

@@ -1,0 +1,69 @@
+#include "faults/corruption.h"
+
+#include "kernels/reals.h"
+#include "runtime/random.h"
+
+static bool is_struck(const fault_settings *settings, uint64_t key, int32_t target)
+{
+    return (settings->corrupt_target == TARGET_ALL || settings->corrupt_target == target) &&
+           random_uniform(key, 0) < settings->corrupt_rate;
+}
+
+static void flip_bit(const fault_settings *settings, uint64_t key, void *number, size_t size)
+{
+    const int32_t bits = 8 * (int32_t)size;
+    const int32_t bit =
+        settings->corrupt_bit >= 0 ? settings->corrupt_bit % bits : random_below(key, 1, bits);
+    const uint16_t one = 1;
+    const bool little_endian = *(const uint8_t *)&one == 1;
+    ((uint8_t *)number)[little_endian ? bit / 8 : (bits - 1 - bit) / 8] ^= (uint8_t)(1U << bit % 8);
+}
+
+int32_t corrupt_result(const fault_settings *settings, uint64_t key, const local_set *locals,
+                       int32_t subdomain)
+{
+    if (!is_struck(settings, key, TARGET_RESULTS))
+        return 0;
+    const subdomain_place place = locals->place[subdomain];
+    const int32_t slot = place.first + random_below(key, 2, place.rows) * place.stride;
+    flip_bit(settings, key, real_at(locals->kernels, locals->slots, slot), locals->kernels->real_size);
+    return 1;
+}
+
+/* Picks one number uniformly from regions that pass by once. */
+typedef struct lottery {
+    uint64_t key;
+    int64_t seen;
+    region winner;
+} lottery;
+
+static void enter_region(void *context, region found)
+{
+    lottery *draw = context;
+    draw->seen += found.count;
+    const int64_t ticket = (int64_t)(random_uniform(draw->key, draw->seen) * (double)draw->seen);
+    if (ticket < found.count)
+        draw->winner = (region){(char *)found.numbers + (size_t)ticket * found.size, 1, found.size};
+}
+
+int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const engine *e, const region *vectors,
+                       int32_t vector_count)
+{
+    int32_t flipped = 0;
+    for (int32_t target = TARGET_FACTORS; target <= TARGET_VECTORS; target++) {
+        const uint64_t own = random_key(key, target);
+        if (!is_struck(settings, own, target))
+            continue;
+        lottery draw = {random_key(own, 2), 0, {NULL, 0, 0}};
+        if (target != TARGET_VECTORS)
+            regions_visit(e, target, enter_region, &draw);
+        for (int32_t v = 0; v < vector_count && target == TARGET_VECTORS; v++)
+            enter_region(&draw, vectors[v]);
+        if (!draw.winner.numbers)
+            continue;
+        team_wait_for_stragglers(e->shop.crew); /* a late task may be reading a factor */
+        flip_bit(settings, own, draw.winner.numbers, draw.winner.size);
+        flipped++;
+    }
+    return flipped;
+}

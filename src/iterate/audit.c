@@ -1,0 +1,200 @@
+/* Finding damage that the local checks cannot see, and going on from a sound iterate.
+ *
+ * A hit on x, r, b or the matrix parts the updated residual from b - A x. One on the preconditioner only
+ * slows or breaks the iteration, and shows in a digest of the stored numbers. That costs about a step, so it
+ * is compared when something looks wrong, and before any failure is reported. */
+#include "iterate/iteration.h"
+#include "runtime/minmax.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    STEPS_BETWEEN_AUDITS = 32,
+    AUDITS_BETWEEN_DIGESTS = 2,
+    MOST_BREAKDOWNS = 16,
+    MOST_NEGATIVES = 3,
+    MOST_FAILURES = 100 /* of audits, while the true residual does not halve */
+};
+
+/* A gap beyond this share of the residual matters, and so does a leap of the residual by this factor. */
+static const double gap_share = 0.1;
+static const double leap = 100.0;
+
+static bool can_go_on(const iteration *it)
+{
+    return !it->finished && it->why->code == SHINGLE_OK;
+}
+
+static bool have_vector(iteration *it, double **vector)
+{
+    if (!*vector)
+        *vector = new_vector(it, sizeof(double));
+    if (!*vector)
+        (void)FAIL_MEMORY(it->why);
+    return *vector != NULL;
+}
+
+static bool take_checkpoint(iteration *it)
+{
+    if (!have_vector(it, &it->audit.checkpoint))
+        return false;
+    copy_vector(it, it->x, it->audit.checkpoint);
+    it->audit.checkpoint_norm = it->norm;
+    return true;
+}
+
+/* The checkpoint can be hit like anything else, and then zero is left. */
+static void roll_back(iteration *it)
+{
+    if (it->audit.checkpoint) {
+        copy_vector(it, it->audit.checkpoint, it->x);
+        trusted_residual(it);
+        if (it->norm <= max_real(2.0 * it->audit.checkpoint_norm, it->b_norm))
+            return;
+    }
+    memset(it->x, 0, (size_t)it->length * sizeof *it->x);
+    trusted_residual(it);
+}
+
+bool audit_before_estimates(iteration *it)
+{
+    const int32_t method = it->settings.method;
+    if (method == METHOD_FIXED || method == METHOD_ACCELERATED || it->settings.stop == STOP_INDICATOR)
+        it->result->alarms += repair_stored_numbers(it);
+    return can_go_on(it);
+}
+
+bool audit_begin(iteration *it, bool warm)
+{
+    it->audit = (audit_state){.checkpoint_norm = it->norm, .peak = it->norm, .settled_norm = it->norm};
+    if (!warm)
+        return true;
+    it->audit.peak += it->engine->system->record.survey.most_diagonal * vector_norm(it, it->x);
+    return take_checkpoint(it);
+}
+
+static bool residual_has_parted(iteration *it)
+{
+    double *gap = it->audit.gap;
+    system_multiply(&it->engine->shop, it->engine->system, it->x, it->b, -1.0, gap);
+    add_vectors(it, gap, -1.0, it->r, gap);
+    const double size = vector_norm(it, gap);
+    /* A step can raise the residual far above the damage that misled it. */
+    const double harmless = gap_share * min_real(it->norm, it->audit.checkpoint_norm);
+    return !(size <= harmless) && !rounding_explains(it, size);
+}
+
+/* Whatever was concluded from the damaged state is forgotten. */
+static void start_afresh(iteration *it)
+{
+    it->audit.parted = false;
+    it->first_norm = max_real(it->norm, it->first_norm);
+    it->best_norm = it->norm;
+    it->best_step = it->result->steps;
+    if (it->best_x)
+        copy_vector(it, it->x, it->best_x);
+    it->confirmed_norm = INFINITY;
+    it->disappointments = 0;
+    method_restart(it);
+    watch_restart(it);
+}
+
+/* With a line search, no direction can make the energy error worse, whatever the residual does. */
+static void recover(iteration *it, bool parted)
+{
+    audit_state *audit = &it->audit;
+    const bool searches = it->settings.method == METHOD_FCG || it->settings.method == METHOD_STEEPEST;
+    trusted_residual(it);
+    if (!(it->norm <= audit->checkpoint_norm) && (parted || audit->parted || !searches))
+        roll_back(it);
+    if (!take_checkpoint(it))
+        return;
+    start_afresh(it);
+    if (it->norm < 0.5 * audit->settled_norm) {
+        audit->settled_norm = it->norm;
+        audit->failures = 0;
+    }
+    if (++audit->failures >= MOST_FAILURES)
+        finish(it, SHINGLE_TOO_MANY_FAULTS, "too many faults: no progress in %d recoveries from damage",
+               audit->failures);
+}
+
+bool audit_now(iteration *it, bool suspicious)
+{
+    audit_state *audit = &it->audit;
+    if (!have_vector(it, &audit->gap))
+        return true;
+    audit->last_step = it->result->steps;
+    const bool parted = audit->parted || residual_has_parted(it);
+    const bool due = !(it->norm < audit->checkpoint_norm) || ++audit->passes % AUDITS_BETWEEN_DIGESTS == 0;
+    const bool repaired = (suspicious || parted || due) && repair_stored_numbers(it);
+    if (!parted && !repaired)
+        return !take_checkpoint(it);
+    it->result->alarms++;
+    if (can_go_on(it) && (!repaired || method_bind(it)))
+        recover(it, parted);
+    return true;
+}
+
+/* True if the rejections point to something that all the subdomains share. */
+static bool answer_rejections(iteration *it)
+{
+    if (it->void_steps == 0)
+        return !refactor_failing(it);
+    residual_changed(it); /* a void step leaves the rounded residual as it was, damage included */
+    const bool doubled = it->void_steps > 1 && (it->void_steps & (it->void_steps - 1)) == 0;
+    return doubled || !refactor_failing(it);
+}
+
+void audit_step(iteration *it, double norm_before)
+{
+    audit_state *audit = &it->audit;
+    collect_counts(it);
+    bool suspicious = it->result->counts.rejected > audit->rejections && answer_rejections(it);
+    audit->rejections = it->result->counts.rejected;
+    audit->peak = max_real(it->norm, audit->peak);
+    /* The first step often raises the residual of a matrix with jumps, all in good order. */
+    suspicious |= !(it->norm <= leap * norm_before) && (it->result->steps > 1 || !isfinite(it->norm));
+    const bool due = it->result->steps - audit->last_step >= STEPS_BETWEEN_AUDITS * steps_per_epoch(it);
+    if (can_go_on(it) && (suspicious || due || audit->parted))
+        (void)audit_now(it, suspicious);
+}
+
+/* A hit on an old direction or on the rounded residual leaves no trace, and a restart cures it. */
+bool audit_excuses(iteration *it, step_outcome outcome)
+{
+    /* With few workers, the survivors often have nothing to add. */
+    if (outcome != STEP_NO_DIRECTION && audit_now(it, true))
+        return true;
+    residual_changed(it);
+    method_restart(it);
+    return outcome == STEP_NEGATIVE ? it->audit.negatives++ < MOST_NEGATIVES
+                                    : it->audit.breakdowns++ < MOST_BREAKDOWNS;
+}
+
+bool audit_overturns(iteration *it)
+{
+    const shingle_outcome verdict = it->result->outcome;
+    const hierarchy *h = it->engine->h;
+    const bool failed = verdict == SHINGLE_STAGNATED || verdict == SHINGLE_DIVERGED ||
+                        verdict == SHINGLE_NOT_POSITIVE_DEFINITE || verdict == SHINGLE_TOO_MANY_FAULTS;
+    if (!it->faults->own.checks || !failed || it->why->code != SHINGLE_OK || !h ||
+        h->verdict.verdict > CHOLESKY_SINGULAR || it->audit.failures >= MOST_FAILURES)
+        return false;
+    it->finished = false;
+    if (!audit_now(it, true))
+        it->finished = true;
+    if (!can_go_on(it))
+        return false;
+    it->result->outcome = SHINGLE_NOT_SOLVED;
+    it->void_steps = 0;
+    return true;
+}
+
+void audit_salvage(iteration *it)
+{
+    const audit_state *audit = &it->audit;
+    if (audit->parted && audit->checkpoint_norm > 0.0 && !(it->norm <= audit->checkpoint_norm))
+        roll_back(it);
+}

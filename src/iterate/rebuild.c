@@ -1,0 +1,94 @@
+/* Filling a hole in the iterate. */
+#include "faults/corruption.h"
+#include "iterate/iteration.h"
+#include "runtime/minmax.h"
+#include "sparse/submatrix.h"
+
+#include <math.h>
+
+/* A larger hole costs more to factor than the iteration takes to fill it. */
+enum { MOST_REBUILT_ROWS = 1 << 16 };
+
+/* No hole explains a residual this many times b's: the values around it are damaged too. */
+static const double absurd_growth = 1e6;
+
+/* x_L = A_LL^-1 r_L, where x_L was 0: of all values for the hole, these have the least energy error. */
+static bool solve_hole(iteration *it, int32_t count, const int32_t *member)
+{
+    const workshop *shop = &it->engine->shop;
+    const uint32_t mask = window_mask(INT32_MAX, it->rows);
+    const place_table table = {ARENA_ZEROED(shop->keep, int32_t, (int64_t)mask + 1), mask};
+    double *values = ARENA_NEW(shop->keep, double, count);
+    csr block;
+    if (!table.place || !values ||
+        !submatrix(&it->engine->system->kept_rows, count, member, table, shop->keep, &block))
+        return false;
+    cholesky *factor = cholesky_analyse(shop->crew, &block, shop->keep, shop->scratch);
+    int32_t row = 0;
+    const cholesky_verdict verdict =
+        factor ? cholesky_factor(shop->crew, factor, &block, shop->keep, shop->scratch, &row)
+               : CHOLESKY_NO_MEMORY;
+    if (verdict > CHOLESKY_SINGULAR)
+        return verdict != CHOLESKY_NO_MEMORY;
+    for (int32_t m = 0; m < count; m++)
+        values[m] = it->r[member[m]];
+    cholesky_solve(shop->crew, factor, values);
+    for (int32_t m = 0; m < count; m++)
+        it->x[member[m]] = values[m];
+    return true;
+}
+
+static void fill_hole(iteration *it, int32_t count, const int32_t *member)
+{
+    const workshop *shop = &it->engine->shop;
+    linear_system *system = it->engine->system;
+    if (count == 0 || count > MOST_REBUILT_ROWS || system->apply || matrix_is_at_risk(&it->faults->settings))
+        return;
+    system_multiply(shop, system, it->x, it->b, -1.0, it->r);
+    if (system_keep_rows(shop, system, it->why) == SHINGLE_OK && !solve_hole(it, count, member))
+        (void)FAIL_MEMORY(it->why);
+}
+
+/* Divergence and rounding are measured from the new residual, which may be far above the first. */
+static void resume_after_loss(iteration *it)
+{
+    recompute_residual(it);
+    if (it->norm <= absurd_growth * max_real(it->b_norm, it->first_norm) || !it->faults->own.checks)
+        it->first_norm = max_real(it->norm, it->first_norm);
+    else
+        it->audit.parted = true;
+    it->audit.peak = max_real(it->norm, it->audit.peak);
+    method_restart(it);
+    watch_restart(it);
+}
+
+void rebuild_lost_entries(iteration *it)
+{
+    const workshop *shop = &it->engine->shop;
+    int32_t *member = ARENA_NEW(shop->keep, int32_t, min_int(it->rows, MOST_REBUILT_ROWS));
+    int32_t count = 0;
+    for (int32_t i = 0; i < it->rows; i++) {
+        if (!isnan(it->x[i]))
+            continue;
+        it->x[i] = 0.0;
+        if (member && count < MOST_REBUILT_ROWS)
+            member[count] = i;
+        count++;
+    }
+    if (member)
+        fill_hole(it, count, member);
+    else
+        (void)FAIL_MEMORY(it->why);
+    it->result->rebuilt += count;
+    arena_reset(shop->keep);
+    arena_reset(shop->scratch);
+    resume_after_loss(it);
+}
+
+void rebuild_reported(iteration *it, const bool *lost)
+{
+    for (int32_t i = 0; i < it->rows; i++)
+        if (lost[i])
+            it->x[i] = NAN;
+    rebuild_lost_entries(it);
+}

@@ -1,0 +1,68 @@
+/* One solve, from the caller's vectors to the caller's vectors. */
+#ifndef ITERATE_SOLVE_H
+#define ITERATE_SOLVE_H
+
+#include "faults/emulator.h"
+#include "theory/spectrum.h"
+
+/* In the order of the options' choices. */
+enum { METHOD_AUTO, METHOD_FCG, METHOD_STEEPEST, METHOD_FIXED, METHOD_ACCELERATED };
+enum { STOP_RESIDUAL, STOP_INDICATOR };
+enum { SURVIVORS_BOUND, SURVIVORS_PREVIOUS, SURVIVORS_BOTH };
+
+enum { MOST_DIRECTIONS = 32 };
+
+/* Zero leaves a choice to the solver, except that max_steps is -1 for that. */
+typedef struct iteration_settings {
+    double tol, time_limit;
+    int64_t max_steps;
+    int32_t stop, method, directions, survivor_count;
+    double relaxation, lambda_min, lambda_max;
+} iteration_settings;
+
+typedef struct solve_result {
+    shingle_outcome outcome;
+    int32_t method; /* the one that ran */
+    int64_t steps;
+    double residual, indicator;
+    double relaxation, lambda_min, lambda_max; /* as used; NaN where they were not */
+    round_counts counts;
+    int64_t escalations;
+    int64_t alarms;                       /* damage that an audit found */
+    int64_t refactored, repairs, rebuilt; /* batches, whole set-ups, and entries of the iterate */
+    char message[SHINGLE_MESSAGE_SIZE];
+} solve_result;
+
+typedef struct iteration iteration;
+
+/* What lasts from solve to solve. The handle owns all that it points to. */
+typedef struct solve_context {
+    engine *engine;
+    emulator *faults;
+    arena *vectors;
+    shingle_monitor monitor;
+    void *monitor_context;
+    bool *lost;                /* entries of the iterate that the caller has reported, or NULL for none */
+    const bool *lost_in_start; /* those reported before this call, for each of its starts */
+    iteration *running;        /* while the monitor runs */
+    /* Each is valid for one generation of the engine: */
+    spectrum ends;
+    int64_t ends_generation;
+    uint64_t digest;
+    int64_t digest_generation;
+} solve_context;
+
+/* These run inside team_run(). x0 may be NULL, and x may be x0 or b. */
+shingle_error solve_system(solve_context *context, const iteration_settings *settings, const double *b,
+                           const double *x0, double *x, solve_result *result, failure *why);
+/* The emulator must be bound. */
+shingle_error apply_preconditioner(solve_context *context, const double *r, double *z, failure *why);
+/* Notes the stored numbers' digest, if they have changed on purpose since it was last taken. */
+void seal_stored_numbers(solve_context *context);
+/* Whether they are as sealed. The hierarchy must be usable. */
+bool stored_numbers_are_intact(const solve_context *context);
+
+/* Writes the iterate in the caller's terms. */
+void iteration_export(const iteration *it, double *x);
+
+#endif
