@@ -18,7 +18,11 @@ typedef enum slice_layout {
     SLICE_DIAGONALS, /* int32_t index[k]: lane l reads column base + index[k] + l, so nothing is gathered */
     SLICE_NEAR,      /* uint16_t index[k][l]: column base + index[k][l] */
     SLICE_FAR,       /* int32_t index[k][l]: likewise */
-    SLICE_ROWS       /* int32_t start[LANES + 1], then the columns: rows too uneven to pad */
+    SLICE_ROWS,      /* int32_t start[LANES + 1], then the columns: rows too uneven to pad */
+    /* Part of a symmetric stencil matrix in double precision, of which only the diagonal and the diagonals above
+     * it are stored, whole and `base` apart. With d = index[k] > 0 and v = values + (k + 1) base, lane l holds
+     * v[l] at d columns to its right, and v[l - d] at d to its left. */
+    SLICE_MIRRORED
 } slice_layout;
 
 typedef enum slice_diagonal {
@@ -62,6 +66,10 @@ typedef struct kernel_table {
     void (*multiply_wide)(const slice *slices, int32_t first, int32_t last, const void *x, const void *addend,
                           double sign, void *y);
 
+    /* The same for a matrix in double precision, but real vectors. */
+    void (*multiply_mixed)(const slice *slices, int32_t first, int32_t last, const void *x, const void *addend,
+                           double sign, void *y);
+
     /* x . y, for real x */
     double (*dot)(int32_t count, const void *x, const double *y);
     /* y = x + a w, all real; y may be x or w. */
@@ -74,6 +82,9 @@ typedef struct kernel_table {
     void (*to_double)(int32_t count, const void *x, double *y);
     /* y[k] = addend[k] + x[index[k]], all real. addend may be NULL or y. */
     void (*gather)(int32_t count, const int32_t *index, const void *x, const void *addend, void *y);
+
+    /* y[k] = addend[k] + a x[index[k]], likewise. */
+    void (*gather_scaled)(int32_t count, const int32_t *index, double a, const void *x, const void *addend, void *y);
 
     /* Factors in place: a_ii comes in diagonal[i][0] and a_ij in lower. A pivot of S A S that is not above
      * `floor` is replaced by 1, which pins that unknown. least[l] is lane l's least pivot before that. */

@@ -137,22 +137,30 @@ static void solve_compact(const envelope *shape, const void *diagonal, const voi
                    true, p == PARTS - 1, (vector *)x + p);
 }
 
+KERNEL_INLINE void add_term(const vector *w, const vector *x, int32_t k, vector *total, vector *magnitude)
+{
+    const vector term = w ? w[k] * x[k] : x[k];
+    if (w)
+        prefetch_ahead(w + k, 8192);
+    *total += term;
+    *magnitude += (vector)((vector_mask)term & ~(vector_mask)(-(vector){0}));
+}
+
 static void lane_sums(int32_t rows, const void *w, const void *x, double sum[LANES], double size[LANES])
 {
     for (int32_t p = 0; p < PARTS; p++) {
-        vector total = {0};
-        vector magnitude = {0};
-        for (int32_t k = p; k < rows * PARTS; k += PARTS) {
-            const vector term = w ? ((const vector *)w)[k] * ((const vector *)x)[k] : ((const vector *)x)[k];
-            if (w)
-                prefetch_ahead((const vector *)w + k, 8192);
-            total += term;
-            magnitude += vector_select(term < (vector){0}, -term, term);
-        }
-        for (int32_t l = 0; l < WIDTH; l++) {
-            sum[p * WIDTH + l] = total[l];
-            size[p * WIDTH + l] = magnitude[l];
-        }
+        vector total[3] = {0}; /* several sums hide the latency of the additions */
+        vector magnitude[3] = {0};
+        int32_t i = 0;
+        for (; i + 3 <= rows; i += 3)
+#pragma GCC unroll 3
+            for (int32_t k = 0; k < 3; k++)
+                add_term(w, x, (i + k) * PARTS + p, &total[k], &magnitude[k]);
+        for (; i < rows; i++)
+            add_term(w, x, i * PARTS + p, total, magnitude);
+        *(lane_results *)(sum + p * WIDTH) = __builtin_convertvector(total[0] + total[1] + total[2], lane_results);
+        *(lane_results *)(size + p * WIDTH) =
+            __builtin_convertvector(magnitude[0] + magnitude[1] + magnitude[2], lane_results);
     }
 }
 

@@ -1,5 +1,27 @@
-/* The product of slices with a real vector. table.h includes this once for each type of matrix value, having
- * defined NUMBER (that type), PACK (its vector type), PACK_LOAD and PACK_GATHER (from real x), and NAMED. */
+/* The product of slices with a real vector. table.h includes this once for each kind of product, having defined
+ * NUMBER (the matrix's type), PACK (a vector of those), PACK_LOAD and PACK_GATHER (a PACK from reals), RESULT (the
+ * type of addend and y), RESULT_LOAD, RESULT_PACK and NAMED. */
+
+/* sum += the off-diagonal part of a mirrored slice times x, where `own` is x at its first row. */
+KERNEL_INLINE void NAMED(add_mirrored)(const slice *rows, const real *own, PACK *sum)
+{
+    enum { STEP = sizeof(PACK) / sizeof(NUMBER), COUNT = LANES / STEP };
+    const int32_t *offset = rows->index;
+    const NUMBER *value = rows->values;
+    for (int32_t k = 0; k < rows->width; k++) {
+        const int32_t d = offset[k];
+        value += rows->base;
+#pragma GCC unroll 8
+        for (int32_t p = 0; p < COUNT; p++) {
+            PACK mirror;
+            __builtin_memcpy(&mirror, value + p * STEP - d, sizeof mirror);
+            if ((size_t)p * sizeof(PACK) % 64 == 0)
+                prefetch_ahead(value + p * STEP, 1024);
+            sum[p] += *(const PACK *)(value + p * STEP) * PACK_LOAD(own + p * STEP + d) +
+                      mirror * PACK_LOAD(own + p * STEP - d);
+        }
+    }
+}
 
 /* sum += the off-diagonal part of the slice times (x - centre). */
 KERNEL_INLINE void NAMED(add_columns)(const slice *rows, slice_layout layout, bool centred,
@@ -23,8 +45,7 @@ KERNEL_INLINE void NAMED(add_columns)(const slice *rows, slice_layout layout, bo
     }
 }
 
-static void NAMED(multiply_uneven)(const slice *rows, const real *x, const NUMBER *addend, NUMBER sign,
-                                   NUMBER *y)
+static void NAMED(multiply_uneven)(const slice *rows, const real *x, const RESULT *addend, double sign, RESULT *y)
 {
     const NUMBER *value = rows->values;
     const int32_t *start = rows->index;
@@ -33,12 +54,12 @@ static void NAMED(multiply_uneven)(const slice *rows, const real *x, const NUMBE
         double sum = 0.0;
         for (int32_t k = start[l]; k < start[l + 1]; k++)
             sum += (double)value[k] * x[column[k]];
-        y[l] = (addend ? addend[l] : 0) + sign * (NUMBER)sum;
+        y[l] = (RESULT)((addend ? addend[l] : 0) + sign * sum);
     }
 }
 
 KERNEL_INLINE void NAMED(multiply_padded)(const slice *rows, bool centred, const real *x, const real *own,
-                                          const NUMBER *addend, NUMBER sign, NUMBER *y)
+                                          const RESULT *addend, NUMBER sign, RESULT *y)
 {
     enum { STEP = sizeof(PACK) / sizeof(NUMBER), COUNT = LANES / STEP };
     const NUMBER *value = rows->values;
@@ -54,7 +75,9 @@ KERNEL_INLINE void NAMED(multiply_padded)(const slice *rows, bool centred, const
         prefetch_ahead(value + LANES / 2, 4096);
         value += LANES;
     }
-    if (rows->layout == SLICE_DIAGONALS)
+    if (sizeof(NUMBER) == sizeof(double) && own && rows->layout == SLICE_MIRRORED)
+        NAMED(add_mirrored)(rows, own, sum);
+    else if (rows->layout == SLICE_DIAGONALS)
         NAMED(add_columns)(rows, SLICE_DIAGONALS, centred, value, x, centre, sum);
     else if (rows->layout == SLICE_NEAR)
         NAMED(add_columns)(rows, SLICE_NEAR, centred, value, x, centre, sum);
@@ -62,7 +85,7 @@ KERNEL_INLINE void NAMED(multiply_padded)(const slice *rows, bool centred, const
         NAMED(add_columns)(rows, SLICE_FAR, centred, value, x, centre, sum);
 #pragma GCC unroll 8
     for (int32_t p = 0; p < COUNT; p++)
-        *(PACK *)(y + p * STEP) = addend ? *(const PACK *)(addend + p * STEP) + sign * sum[p] : sign * sum[p];
+        *(RESULT_PACK *)(y + p * STEP) = __builtin_convertvector(addend ? RESULT_LOAD(addend + p * STEP) + sign * sum[p] : sign * sum[p], RESULT_PACK);
 }
 
 static void NAMED(multiply)(const slice *slices, int32_t first, int32_t last, const void *x,
@@ -71,11 +94,11 @@ static void NAMED(multiply)(const slice *slices, int32_t first, int32_t last, co
     for (int32_t s = first; s < last; s++) {
         const slice *rows = &slices[s];
         const size_t row = (size_t)s * LANES;
-        const NUMBER *plus = addend ? (const NUMBER *)addend + row : NULL;
+        const RESULT *plus = addend ? (const RESULT *)addend + row : NULL;
         const real *own = rows->diagonal == DIAGONAL_NONE ? NULL : (const real *)x + row;
-        NUMBER *result = (NUMBER *)y + row;
+        RESULT *result = (RESULT *)y + row;
         if (rows->layout == SLICE_ROWS)
-            NAMED(multiply_uneven)(rows, x, plus, (NUMBER)sign, result);
+            NAMED(multiply_uneven)(rows, x, plus, sign, result);
         else if (sizeof(NUMBER) == sizeof(float) && rows->diagonal == DIAGONAL_ROW_SUM)
             NAMED(multiply_padded)(rows, true, x, own, plus, (NUMBER)sign, result);
         else
@@ -87,4 +110,7 @@ static void NAMED(multiply)(const slice *slices, int32_t first, int32_t last, co
 #undef PACK
 #undef PACK_LOAD
 #undef PACK_GATHER
+#undef RESULT
+#undef RESULT_LOAD
+#undef RESULT_PACK
 #undef NAMED

@@ -57,6 +57,15 @@ static void gather(int32_t count, const int32_t *index, const void *x, const voi
     }
 }
 
+static void gather_scaled(int32_t count, const int32_t *index, double a, const void *x, const void *addend, void *y)
+{
+    for (int32_t k = 0; k < count; k += WIDTH) {
+        prefetch_ahead(index + k, 4096);
+        const vector found = (real)a * vector_gather(x, index + k, false);
+        *(vector *)((real *)y + k) = addend ? vector_load((const real *)addend + k) + found : found;
+    }
+}
+
 static double stream(int64_t count, const void *x)
 {
     const vector *front = x;

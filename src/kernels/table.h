@@ -6,27 +6,52 @@
 #define PACK vector
 #define PACK_LOAD vector_load
 #define PACK_GATHER vector_gather
+#define RESULT real
+#define RESULT_LOAD vector_load
+#define RESULT_PACK vector
 #define NAMED(name) name##_real
+#include "kernels/product.h"
+
+#if REAL_BYTES == 4 /* in double precision, all three products are the same */
+#define NUMBER double
+#define PACK wide
+#define PACK_LOAD wide_load
+#define PACK_GATHER wide_gather
+#define RESULT double
+#define RESULT_LOAD(x) (*(const wide *)(x))
+#define RESULT_PACK wide
+#define NAMED(name) name##_wide
 #include "kernels/product.h"
 
 #define NUMBER double
 #define PACK wide
 #define PACK_LOAD wide_load
 #define PACK_GATHER wide_gather
-#define NAMED(name) name##_wide
+#define RESULT real
+#define RESULT_LOAD wide_load
+#define RESULT_PACK wide_real
+#define NAMED(name) name##_mixed
 #include "kernels/product.h"
+#endif
 
 const kernel_table KERNEL_TABLE = {
     .precision = REAL_BYTES == sizeof(float) ? PRECISION_SINGLE : PRECISION_DOUBLE,
     .real_size = REAL_BYTES,
     .multiply = multiply_real,
+#if REAL_BYTES == 4
     .multiply_wide = multiply_wide,
+    .multiply_mixed = multiply_mixed,
+#else
+    .multiply_wide = multiply_real,
+    .multiply_mixed = multiply_real,
+#endif
     .dot = dot,
     .add = add,
     .advance = advance,
     .from_double = from_double,
     .to_double = to_double,
     .gather = gather,
+    .gather_scaled = gather_scaled,
     .factor = factor,
     .compact = compact,
     .solve = solve,

@@ -29,6 +29,7 @@ typedef int32_t vector_index VECTOR_OF(int32_t, WIDTH);
 typedef int16_t vector_compact VECTOR_OF(int16_t, WIDTH);
 typedef double wide VECTOR_OF(double, WIDE_WIDTH);
 typedef real wide_real VECTOR_OF(real, WIDE_WIDTH);
+typedef double lane_results VECTOR_OF(double, WIDTH) __attribute__((aligned(8)));
 
 #define KERNEL_INLINE static inline __attribute__((always_inline))
 

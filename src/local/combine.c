@@ -41,14 +41,14 @@ static void take_owners(void *context, int32_t begin, int32_t end, int32_t threa
     const combination *job = context;
     const kernel_table *kernels = job->locals->kernels;
     (void)thread;
-    kernels->gather(end - begin, job->locals->owner_slot + begin, job->locals->slots,
+    kernels->gather_scaled(end - begin, job->locals->owner_slot + begin, job->share, job->locals->slots,
                     job->input ? real_from(kernels, job->input, begin) : NULL,
                     real_at(kernels, job->z, begin));
 }
 
-void local_combine_restricted(team *crew, const local_set *locals, const void *addend, void *z)
+void local_combine_restricted(team *crew, const local_set *locals, double damping, const void *addend, void *z)
 {
-    combination job = {.locals = locals, .input = addend, .z = z};
+    combination job = {.locals = locals, .share = damping, .input = addend, .z = z};
     team_for_ranges(crew, padded_length(locals->unknowns), ROW_GRAIN, take_owners, &job);
 }
 

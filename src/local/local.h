@@ -40,7 +40,6 @@ typedef struct batch {
     int32_t home;   /* the thread that first touched the factor */
     int32_t solver; /* the thread that solved it last */
     bool listed;
-    int32_t strikes; /* rounds in a row in which a check rejected one of its results */
     double delay;    /* seconds for which the emulator stalls its task */
 } batch;
 
@@ -69,7 +68,7 @@ typedef struct local_set {
     /* Made on request: */
     int32_t *cover_start;
     cover *covers;
-    void *checksum; /* by slot */
+    struct checksums *checksum;
     struct late_state *late;
 } local_set;
 
@@ -104,8 +103,8 @@ int64_t local_factor_entries(const local_set *locals);
  * FATE_LOST for a real failure. Without a referee, all are solved. */
 void local_solve(team *crew, local_set *locals, round_state *round, const referee *rules, const void *r);
 
-/* z = addend + each unknown's value in its owner's result. addend may be NULL or z. */
-void local_combine_restricted(team *crew, const local_set *locals, const void *addend, void *z);
+/* z = addend + damping times each unknown's value in its owner's result. addend may be NULL or z. */
+void local_combine_restricted(team *crew, const local_set *locals, double damping, const void *addend, void *z);
 /* Before that, gives the unknowns of each lost owner a surviving neighbour's value, or else jacobi_i r_i. */
 void local_fill_holes(team *crew, local_set *locals, const round_state *round, const float *jacobi,
                       const void *r);

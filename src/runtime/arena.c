@@ -161,6 +161,11 @@ arena *arena_create(budget *account, int32_t threads)
     return memory;
 }
 
+arena *arena_sibling(const arena *memory)
+{
+    return arena_create(memory->account, memory->threads);
+}
+
 void arena_destroy(arena *memory)
 {
     if (memory)

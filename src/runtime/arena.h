@@ -27,6 +27,8 @@ typedef struct arena_mark {
 
 /* For a team of at most `threads`. NULL when out of memory. The budget must outlive the arena. */
 arena *arena_create(budget *account, int32_t threads);
+/* Another for the same budget and team. */
+arena *arena_sibling(const arena *memory);
 void arena_destroy(arena *memory);
 
 /* Uninitialised, aligned to a cache line, or NULL. Any thread of the team may call it. */

@@ -9,54 +9,91 @@ int32_t slice_value_count(const slice *rows)
 {
     if (rows->layout == SLICE_ROWS)
         return ((const int32_t *)rows->index)[LANES];
-    return (rows->width + (rows->diagonal != DIAGONAL_NONE)) * LANES;
+    return rows->layout == SLICE_MIRRORED ? 0 : (rows->width + (rows->diagonal != DIAGONAL_NONE)) * LANES;
 }
 
 size_t slice_index_bytes(const slice *rows)
 {
     switch ((slice_layout)rows->layout) {
-    case SLICE_DIAGONALS:
-        return rows->width * sizeof(int32_t);
     case SLICE_NEAR:
         return rows->width * sizeof(uint16_t) * LANES;
     case SLICE_FAR:
         return rows->width * sizeof(int32_t) * LANES;
-    default:
+    case SLICE_ROWS:
         return ((size_t)slice_value_count(rows) + LANES + 1) * sizeof(int32_t);
+    default:
+        return rows->width * sizeof(int32_t);
     }
+}
+
+int32_t sliced_row_length(const sliced *a, int32_t i)
+{
+    const slice *rows = &a->slices[i / LANES];
+    const int32_t *start = rows->index;
+    if (rows->layout == SLICE_ROWS)
+        return start[i % LANES + 1] - start[i % LANES];
+    return rows->layout == SLICE_MIRRORED ? 2 * rows->width : rows->width;
+}
+
+static inline __attribute__((always_inline)) double entry_of(const sliced *a, int32_t i, int32_t k, int32_t *column)
+{
+    const slice *rows = &a->slices[i / LANES];
+    const int32_t *index = rows->index;
+    const int32_t l = i % LANES;
+    int64_t at = (k + (rows->diagonal != DIAGONAL_NONE)) * LANES + l;
+    if (rows->layout == SLICE_ROWS) {
+        at = index[l] + k;
+        *column = index[LANES + 1 + at];
+    } else if (rows->layout == SLICE_MIRRORED) {
+        const bool left = k < rows->width;
+        const int32_t which = left ? rows->width - 1 - k : k - rows->width;
+        at = (which + 1) * (int64_t)rows->base + l - (left ? index[which] : 0);
+        *column = left ? i - index[which] : i + index[which];
+    } else {
+        *column = rows->base + (rows->layout == SLICE_DIAGONALS ? index[k] + l
+                                : rows->layout == SLICE_FAR     ? index[k * LANES + l]
+                                                                : ((const uint16_t *)rows->index)[k * LANES + l]);
+    }
+    return real_get(a->precision, rows->values, at);
+}
+
+double sliced_entry(const sliced *a, int32_t i, int32_t k, int32_t *column)
+{
+    return entry_of(a, i, k, column);
 }
 
 double sliced_diagonal(const sliced *a, int32_t i)
 {
     const slice *rows = &a->slices[i / LANES];
-    const int32_t l = i % LANES;
-    if (rows->layout == SLICE_ROWS) {
-        const int32_t *start = rows->index;
-        int32_t k = start[l];
-        while (start[LANES + 1 + k] != i)
-            k++;
-        return real_get(a->precision, rows->values, k);
+    double diagonal = rows->diagonal == DIAGONAL_NONE ? 0.0 : real_get(a->precision, rows->values, i % LANES);
+    for (int32_t k = 0; rows->diagonal != DIAGONAL_STORED && k < sliced_row_length(a, i); k++) {
+        int32_t column = 0;
+        const double value = entry_of(a, i, k, &column);
+        diagonal += rows->diagonal == DIAGONAL_ROW_SUM ? -value : column == i ? value : 0.0;
     }
-    double diagonal = real_get(a->precision, rows->values, l);
-    for (int32_t k = 1; k <= rows->width && rows->diagonal == DIAGONAL_ROW_SUM; k++)
-        diagonal -= real_get(a->precision, rows->values, k * LANES + l);
     return diagonal;
 }
 
 double sliced_row_size(const sliced *a, int32_t i)
 {
-    const slice *rows = &a->slices[i / LANES];
-    const int32_t l = i % LANES;
-    const int32_t *start = rows->index;
-    double size = 0.0;
-    if (rows->layout == SLICE_ROWS) {
-        for (int32_t k = start[l]; k < start[l + 1]; k++)
-            size += fabs(real_get(a->precision, rows->values, k));
-        return size;
+    double size = sliced_diagonal(a, i);
+    for (int32_t k = 0; k < sliced_row_length(a, i); k++) {
+        int32_t column = 0;
+        const double value = entry_of(a, i, k, &column);
+        size += column == i ? 0.0 : fabs(value);
     }
-    for (int32_t k = 1; k <= rows->width; k++)
-        size += fabs(real_get(a->precision, rows->values, k * LANES + l));
-    return size + sliced_diagonal(a, i);
+    return size;
+}
+
+long double sliced_row_times(const sliced *a, int32_t i, const double *x)
+{
+    long double sum = (long double)sliced_diagonal(a, i) * x[i];
+    for (int32_t k = 0, length = sliced_row_length(a, i); k < length; k++) {
+        int32_t column = 0;
+        const long double value = entry_of(a, i, k, &column);
+        sum += column == i ? 0.0L : value * x[column];
+    }
+    return sum;
 }
 
 typedef struct product {
@@ -71,79 +108,54 @@ static void multiply_slices(void *context, int32_t first, int32_t last, int32_t 
 {
     const product *job = context;
     (void)thread;
-    job->kernels->multiply(job->a->slices, first, last, job->x, job->addend, job->sign, job->y);
+    (job->a->precision == PRECISION_DOUBLE ? job->kernels->multiply_mixed : job->kernels->multiply)(
+        job->a->slices, first, last, job->x, job->addend, job->sign, job->y);
 }
 
-void sliced_multiply(team *crew, const kernel_set *kernels, const sliced *a, const void *x,
-                     const void *addend, double sign, void *y)
+void sliced_multiply(team *crew, const kernel_table *kernels, const sliced *a, const void *x, const void *addend,
+                     double sign, void *y)
 {
-    product job = {kernels->in[a->precision], a, x, addend, sign, y};
+    product job = {kernels, a, x, addend, sign, y};
     /* Small matrices are coarse ones with long rows, and need finer items to occupy the team. */
     const int32_t grain = min_int(ROW_GRAIN / LANES, max_int(a->count / 32, 16));
     team_for_ranges(crew, a->count, grain, multiply_slices, &job);
 }
 
-/* The k-th off-diagonal column of lane l. */
-static int32_t column_of(const slice *rows, int32_t k, int32_t l)
-{
-    if (rows->layout == SLICE_DIAGONALS)
-        return rows->base + ((const int32_t *)rows->index)[k] + l;
-    if (rows->layout == SLICE_NEAR)
-        return rows->base + ((const uint16_t *)rows->index)[k * LANES + l];
-    return rows->base + ((const int32_t *)rows->index)[k * LANES + l];
-}
-
-typedef struct row_writer {
-    int32_t *column; /* NULL to count only */
-    double *value;
-    int32_t count;
-} row_writer;
-
-static void put_entry(row_writer *out, int32_t column, double value)
-{
-    if (value == 0.0)
-        return;
-    if (out->column) {
-        out->column[out->count] = column;
-        out->value[out->count] = value;
-    }
-    out->count++;
-}
-
-static void unpack_row(const sliced *a, int32_t i, row_writer *out)
-{
-    const slice *rows = &a->slices[i / LANES];
-    const double *value = rows->values;
-    const int32_t l = i % LANES;
-    if (rows->layout == SLICE_ROWS) {
-        const int32_t *start = rows->index;
-        for (int32_t k = start[l]; k < start[l + 1]; k++)
-            put_entry(out, start[LANES + 1 + k], value[k]);
-        return;
-    }
-    int32_t k = 0;
-    for (; k < rows->width && column_of(rows, k, l) < i; k++)
-        put_entry(out, column_of(rows, k, l), value[(k + 1) * LANES + l]);
-    put_entry(out, i, value[l]);
-    for (; k < rows->width; k++)
-        put_entry(out, column_of(rows, k, l), value[(k + 1) * LANES + l]);
-}
-
 typedef struct unpacking {
     const sliced *a;
-    int32_t *start, *column;
+    int32_t *start, *column; /* column is NULL while counting */
     double *value;
 } unpacking;
+
+static void put_entry(const unpacking *job, int32_t at, int32_t column, double value)
+{
+    if (job->column) {
+        job->column[at] = column;
+        job->value[at] = value;
+    }
+}
 
 static void unpack_rows(void *context, int32_t begin, int32_t end, int32_t thread)
 {
     const unpacking *job = context;
     (void)thread;
     for (int32_t i = begin; i < end; i++) {
-        row_writer out = {job->column, job->value, job->column ? job->start[i] : 0};
-        unpack_row(job->a, i, &out);
+        int32_t at = job->column ? job->start[i] : 0;
+        bool past_diagonal = false;
+        for (int32_t k = 0; k < sliced_row_length(job->a, i); k++) {
+            int32_t column = 0;
+            const double value = entry_of(job->a, i, k, &column);
+            if (value == 0.0 || column == i)
+                continue;
+            if (column > i && !past_diagonal)
+                put_entry(job, at++, i, sliced_diagonal(job->a, i));
+            past_diagonal = column > i;
+            put_entry(job, at++, column, value);
+        }
+        if (!past_diagonal)
+            put_entry(job, at++, i, sliced_diagonal(job->a, i));
         if (!job->column)
-            job->start[i + 1] = out.count;
+            job->start[i + 1] = at;
     }
 }
 

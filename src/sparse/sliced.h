@@ -11,6 +11,8 @@ typedef struct sliced {
     int32_t count; /* padded_length(rows) / LANES */
     precision precision;
     slice *slices;
+    double *diagonals; /* the values of all mirrored slices, or NULL */
+    int64_t diagonal_values;
 } sliced;
 
 /* Rows that are produced on demand. fetch() gives a view in which rows begin .. end - 1 are numbered from 0;
@@ -22,22 +24,37 @@ typedef struct row_source {
     bool (*fetch)(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view);
 } row_source;
 
+row_source rows_of_square(const csr *a);
+
 /* These return false when out of memory. */
 bool sliced_build(const workshop *shop, const row_source *source, precision kind, sliced *result);
 bool sliced_from_square(const workshop *shop, const csr *a, precision kind, sliced *result);
-/* A single-precision copy that shares the indices of `wide`. */
-bool sliced_narrow(const workshop *shop, const sliced *wide, sliced *result);
+/* For a matrix that equals its transpose bit for bit, in double precision. A stencil with varying coefficients
+ * then takes little more than half the memory and bandwidth. */
+bool sliced_from_symmetric(const workshop *shop, const csr *a, sliced *result);
+/* Packs slices first .. last - 1 of a result that is already there. */
+bool sliced_fill(const workshop *shop, const row_source *source, int32_t first, int32_t last, sliced *result);
 /* The non-zero entries of a square matrix in double precision. */
 bool sliced_to_csr(const workshop *shop, const sliced *a, csr *result);
 
-/* y = addend + sign A x, all in the matrix's precision; addend may be NULL or y. */
-void sliced_multiply(team *crew, const kernel_set *kernels, const sliced *a, const void *x,
-                     const void *addend, double sign, void *y);
+/* y = addend + sign A x, for vectors in the precision of `kernels`; addend may be NULL or y. A matrix in single
+ * precision takes single vectors only. */
+void sliced_multiply(team *crew, const kernel_table *kernels, const sliced *a, const void *x, const void *addend,
+                     double sign, void *y);
+
+/* Row i's entries, padding included, in the order in which they were given; but a square matrix's diagonal may
+ * be among them or not. */
+int32_t sliced_row_length(const sliced *a, int32_t i);
+double sliced_entry(const sliced *a, int32_t i, int32_t k, int32_t *column);
+
+/* Row i of a square matrix times x, in extended precision. */
+long double sliced_row_times(const sliced *a, int32_t i, const double *x);
 
 /* a_ii and the sum of |a_ij| over row i of a square matrix. */
 double sliced_diagonal(const sliced *a, int32_t i);
 double sliced_row_size(const sliced *a, int32_t i);
 
+/* What a slice holds apart from the mirrored diagonals. */
 int32_t slice_value_count(const slice *rows);
 size_t slice_index_bytes(const slice *rows);
 

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { REMEMBERED = 1024, SAMPLES = 12 };
+enum { REMEMBERED = 1024, SAMPLES = 12, SLICE_GRAIN = 32 };
 
 /* The blocks that a thread has stored lately, by a hash of some of their words. */
 typedef struct stored_block {
@@ -17,7 +17,7 @@ typedef struct stored_block {
 typedef struct building {
     const workshop *shop;
     const row_source *source;
-    const sliced *wide;
+    int32_t first;
     sliced *result;
     thread_tables stored;
 } building;
@@ -80,9 +80,11 @@ static void pack_fetched(const building *job, stored_block *stored, const csr *v
     }
 }
 
-static void build_slices(void *context, int32_t first, int32_t last, int32_t thread)
+static void build_slices(void *context, int32_t begin, int32_t end, int32_t thread)
 {
     const building *job = context;
+    const int32_t first = job->first + begin;
+    const int32_t last = job->first + end;
     const row_source *source = job->source;
     stored_block *stored = thread_table(&job->stored, thread);
     const arena_mark mark = arena_save(job->shop->scratch);
@@ -93,21 +95,19 @@ static void build_slices(void *context, int32_t first, int32_t last, int32_t thr
     arena_restore(job->shop->scratch, mark);
 }
 
-static bool run_build(building *job, int32_t rows, precision kind, team_range_body body)
+bool sliced_fill(const workshop *shop, const row_source *source, int32_t first, int32_t last, sliced *result)
 {
-    const workshop *shop = job->shop;
-    const int32_t count = padded_length(rows) / LANES;
-    *job->result = (sliced){rows, count, kind, ARENA_NEW(shop->keep, slice, count)};
-    job->stored = thread_tables_create(shop, REMEMBERED * sizeof(stored_block));
+    building job = {shop, source, first, result, thread_tables_create(shop, REMEMBERED * sizeof(stored_block))};
     if (workshop_ok(shop))
-        team_for_ranges(shop->crew, count, 32, body, job);
+        team_for_ranges(shop->crew, last - first, SLICE_GRAIN, build_slices, &job);
     return workshop_ok(shop);
 }
 
 bool sliced_build(const workshop *shop, const row_source *source, precision kind, sliced *result)
 {
-    building job = {.shop = shop, .source = source, .result = result};
-    return run_build(&job, source->rows, kind, build_slices);
+    const int32_t count = padded_length(source->rows) / LANES;
+    *result = (sliced){source->rows, count, kind, ARENA_NEW(shop->keep, slice, count), NULL, 0};
+    return sliced_fill(shop, source, 0, count, result);
 }
 
 static bool fetch_csr(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view)
@@ -118,37 +118,13 @@ static bool fetch_csr(const void *context, int32_t begin, int32_t end, arena *sc
     return true;
 }
 
+row_source rows_of_square(const csr *a)
+{
+    return (row_source){a->rows, true, a, fetch_csr};
+}
+
 bool sliced_from_square(const workshop *shop, const csr *a, precision kind, sliced *result)
 {
-    const row_source source = {a->rows, true, a, fetch_csr};
+    const row_source source = rows_of_square(a);
     return sliced_build(shop, &source, kind, result);
-}
-
-static void narrow_slices(void *context, int32_t first, int32_t last, int32_t thread)
-{
-    const building *job = context;
-    const slice *wide = job->wide->slices;
-    slice *narrow = job->result->slices;
-    stored_block *stored = thread_table(&job->stored, thread);
-    const arena_mark mark = arena_save(job->shop->scratch);
-    int32_t room = 0;
-    for (int32_t s = first; s < last; s++)
-        room = max_int(room, slice_value_count(&wide[s]));
-    float *rounded = ARENA_NEW(job->shop->scratch, float, room);
-    for (int32_t s = first; s < last && stored && rounded; s++) {
-        narrow[s] = wide[s];
-        if (s > first && wide[s].values == wide[s - 1].values && wide[s].diagonal == wide[s - 1].diagonal) {
-            narrow[s].values = narrow[s - 1].values;
-            narrow[s].diagonal = narrow[s - 1].diagonal;
-        } else {
-            store_rounded(job->shop->keep, stored, &narrow[s], rounded);
-        }
-    }
-    arena_restore(job->shop->scratch, mark);
-}
-
-bool sliced_narrow(const workshop *shop, const sliced *wide, sliced *result)
-{
-    building job = {.shop = shop, .wide = wide, .result = result};
-    return run_build(&job, wide->rows, PRECISION_SINGLE, narrow_slices);
 }

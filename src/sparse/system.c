@@ -9,6 +9,8 @@ bool system_store(const workshop *shop, linear_system *system, const csr *a)
 {
     const workshop storing = workshop_keeping(shop, system->memory);
     system->rows = a->rows;
+    if (system->record.survey.asymmetry == 0)
+        return sliced_from_symmetric(&storing, a, &system->matrix);
     return sliced_from_square(&storing, a, PRECISION_DOUBLE, &system->matrix);
 }
 
@@ -16,7 +18,7 @@ void system_multiply(const workshop *shop, const linear_system *system, const do
                      double sign, double *y)
 {
     if (!system->apply) {
-        sliced_multiply(shop->crew, shop->kernels, &system->matrix, x, addend, sign, y);
+        sliced_multiply(shop->crew, shop->kernels->in[PRECISION_DOUBLE], &system->matrix, x, addend, sign, y);
         return;
     }
     system->apply(system->context, x, y);
@@ -77,6 +79,13 @@ shingle_error system_rows(const workshop *shop, const linear_system *system, csr
         return FAIL(why, SHINGLE_ERROR_MISUSE,
                     "with checks, the matrix's arrays must stay as they were at set-up");
     return SHINGLE_OK;
+}
+
+void system_forget_caller(linear_system *system)
+{
+    if (system->raw.rows > 0)
+        system->kept_rows = (csr){0};
+    system->raw = (raw_matrix){0};
 }
 
 shingle_error system_keep_rows(const workshop *shop, linear_system *system, failure *why)

@@ -31,6 +31,9 @@ shingle_error system_rows(const workshop *shop, const linear_system *system, csr
 /* The same in kept_rows, for as long as the system lasts. */
 shingle_error system_keep_rows(const workshop *shop, linear_system *system, failure *why);
 
+/* For when the caller no longer promises to keep their arrays. */
+void system_forget_caller(linear_system *system);
+
 /* y = addend + sign A x for padded vectors in double precision. addend may be NULL, but not y. */
 void system_multiply(const workshop *shop, const linear_system *system, const double *x, const double *addend,
                      double sign, double *y);

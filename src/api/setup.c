@@ -1,0 +1,199 @@
+/* Set-up and refresh. */
+#include "api/solver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Hands the options that shape a set-up to the engine. *changed says whether they differ from those it had.
+ */
+static shingle_error take_options(shingle_solver *solver, bool theory, bool *changed)
+{
+    engine *core = &solver->core;
+    const bool weighted = solver->weights.values || solver->chances.values;
+    splitting_plan plan;
+    if (settings_resolve(&solver->options, &solver->hints, weighted, theory, &plan, &solver->why) !=
+        SHINGLE_OK)
+        return solver->why.code;
+    const kernel_set *kernels = kernels_for((instruction_set)solver->options.kernel);
+    const bool constant = solver->options.constant_null_space != 0;
+    solver->hints_changed |= memcmp(&plan, &core->asked, sizeof plan) != 0 || kernels != core->shop.kernels ||
+                             constant != core->constant_null_space;
+    *changed = solver->hints_changed;
+    core->asked = plan;
+    core->shop.kernels = kernels;
+    core->constant_null_space = constant;
+    core->keeps_raw = checks_are_on(&solver->options.faults);
+    return SHINGLE_OK;
+}
+
+static bool is_usable(const engine *core)
+{
+    return core->h && core->h->verdict.verdict <= CHOLESKY_SINGULAR;
+}
+
+/* Damage that a solve has not noticed must not pass into a refresh or an analysis. */
+static bool is_damaged(shingle_solver *solver)
+{
+    const engine *core = &solver->core;
+    return core->keeps_raw && is_usable(core) && core->system->raw.rows > 0 &&
+           !stored_numbers_are_intact(&solver->context);
+}
+
+shingle_error solver_require_definite(shingle_solver *solver)
+{
+    if (!is_usable(&solver->core))
+        return FAIL(&solver->why, SHINGLE_ERROR_NOT_DEFINITE, "the matrix is not positive definite");
+    return SHINGLE_OK;
+}
+
+static shingle_error conclude_setup(shingle_solver *solver, shingle_error error, double started)
+{
+    engine *core = &solver->core;
+    if (error == SHINGLE_OK && core->keeps_raw && is_usable(core)) {
+        /* Checks vouch for the stored numbers from this moment on. */
+        solver_reset_faults(solver);
+        error = emulator_bind(&solver->faults, core, &solver->why);
+        seal_stored_numbers(&solver->context);
+    }
+    solver->hints_changed &= error != SHINGLE_OK;
+    solver->faults_bound = false;
+    solver->result = (solve_result){.outcome = SHINGLE_NOT_SOLVED};
+    solver->figures.setup_seconds = clock_seconds() - started;
+    report_setup(&solver->figures, core);
+    return error;
+}
+
+shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory)
+{
+    engine *core = &solver->core;
+    const double started = clock_seconds();
+    bool changed = false;
+    if (take_options(solver, theory, &changed) != SHINGLE_OK)
+        return solver->why.code;
+    if (core->keeps_raw && core->system->raw.rows == 0 && !core->system->apply)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,
+                    "checks (and corrupt-rate) need the caller's matrix, so set them before the set-up");
+    if (core->system->apply && !solver->hints.callback.solve)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "an operator needs a subspace solver");
+    if (!core->keeps_raw)
+        system_forget_caller(core->system);
+    if (theory && is_damaged(solver) && conclude_setup(solver, engine_repair(core, &solver->why), started))
+        return solver->why.code;
+    if (!changed && (core->h || core->system->record.indefinite_row >= 0))
+        return SHINGLE_OK;
+    return conclude_setup(solver, engine_rebuild(core, NULL, &solver->why), started);
+}
+
+static void forget_solves(shingle_solver *solver)
+{
+    arena_release(solver->context.vectors);
+    arena_release(solver->faults.memory);
+    free(solver->context.lost);
+    solver->context.lost = NULL;
+    engine_clear(&solver->core);
+    atomic_store(&solver->account.peak, atomic_load(&solver->account.used));
+}
+
+static shingle_error set_up_matrix(shingle_solver *solver, void *raw)
+{
+    const double started = clock_seconds();
+    bool changed = false;
+    forget_solves(solver);
+    shingle_error error = take_options(solver, false, &changed);
+    if (error == SHINGLE_OK)
+        error = engine_setup(&solver->core, raw, &solver->why);
+    return conclude_setup(solver, error, started);
+}
+
+static shingle_error refresh_matrix(shingle_solver *solver, void *raw)
+{
+    const double started = clock_seconds();
+    bool changed = false;
+    if (take_options(solver, false, &changed) != SHINGLE_OK)
+        return solver->why.code;
+    const refresh_mode mode = changed || is_damaged(solver)                                         ? REFRESH_AFRESH
+                              : solver->options.reuse == REUSE_PRECONDITIONER ? REFRESH_MATRIX_ONLY
+                                                                              : REFRESH_NUMBERS;
+    return conclude_setup(solver, engine_refresh(&solver->core, raw, mode, &solver->why), started);
+}
+
+static shingle_error check_arrays(shingle_solver *solver, const raw_matrix *raw)
+{
+    if (!raw->start || !raw->column || !raw->value)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "one of the matrix's arrays is NULL");
+    return SHINGLE_OK;
+}
+
+static shingle_error set_up(shingle_solver *solver, raw_matrix raw, uint32_t flags)
+{
+    if (solver_enter(solver) != SHINGLE_OK || check_arrays(solver, &raw) != SHINGLE_OK)
+        return SHINGLE_ERROR_MISUSE;
+    if ((flags & ~(uint32_t)(SHINGLE_ONE_BASED | SHINGLE_TRIANGLE)) != 0)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "the matrix's flags %#x hold an unknown one", flags);
+    raw.base = (flags & SHINGLE_ONE_BASED) != 0;
+    raw.triangle = (flags & SHINGLE_TRIANGLE) != 0;
+    solver->form = raw;
+    return solver_run(solver, raw_entries(&raw), set_up_matrix, &raw);
+}
+
+shingle_error shingle_setup(shingle_solver *solver, int32_t rows, const int32_t *row_start,
+                            const int32_t *columns, const double *values, uint32_t flags)
+{
+    return set_up(solver, (raw_matrix){rows, row_start, columns, values, .wide = false}, flags);
+}
+
+shingle_error shingle_setup64(shingle_solver *solver, int64_t rows, const int64_t *row_start,
+                              const int64_t *columns, const double *values, uint32_t flags)
+{
+    return set_up(solver, (raw_matrix){rows, row_start, columns, values, .wide = true}, flags);
+}
+
+static shingle_error refresh(shingle_solver *solver, raw_matrix raw)
+{
+    if (solver_enter(solver) != SHINGLE_OK || check_arrays(solver, &raw) != SHINGLE_OK)
+        return SHINGLE_ERROR_MISUSE;
+    if (solver->core.system && solver->core.system->apply)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "an operator has no values to refresh");
+    raw.rows = solver->form.rows;
+    raw.base = solver->form.base;
+    raw.triangle = solver->form.triangle;
+    return solver_run_on_system(solver, refresh_matrix, &raw);
+}
+
+shingle_error shingle_refresh(shingle_solver *solver, const int32_t *row_start, const int32_t *columns,
+                              const double *values)
+{
+    return refresh(solver, (raw_matrix){0, row_start, columns, values, .wide = false});
+}
+
+shingle_error shingle_refresh64(shingle_solver *solver, const int64_t *row_start, const int64_t *columns,
+                                const double *values)
+{
+    return refresh(solver, (raw_matrix){0, row_start, columns, values, .wide = true});
+}
+
+static shingle_error set_up_operator(shingle_solver *solver, void *arguments)
+{
+    const linear_system *given = arguments;
+    const double started = clock_seconds();
+    bool changed = false;
+    forget_solves(solver);
+    shingle_error error = take_options(solver, false, &changed);
+    if (error == SHINGLE_OK)
+        error = engine_setup_operator(&solver->core, given->rows, given->apply, given->context, &solver->why);
+    return conclude_setup(solver, error, started);
+}
+
+shingle_error shingle_setup_operator(shingle_solver *solver, int32_t rows, shingle_operator apply,
+                                     void *context)
+{
+    if (solver_enter(solver) != SHINGLE_OK)
+        return SHINGLE_ERROR_MISUSE;
+    if (!apply || !solver->hints.callback.solve || !solver->hints.set_start)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,
+                    "an operator needs a function, a splitting and a subspace solver");
+    if (rows < 1 || rows > INT32_MAX / 2)
+        return FAIL(&solver->why, SHINGLE_ERROR_STRUCTURE, "the operator has %d rows", rows);
+    linear_system given = {.rows = rows, .apply = apply, .context = context};
+    return solver_run(solver, INT32_MAX, set_up_operator, &given);
+}

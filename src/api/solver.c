@@ -1,0 +1,182 @@
+/* The handle's lifetime, its options, and its team. */
+#include "api/solver.h"
+
+#include "runtime/minmax.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+enum {
+    /* Seats cost a few cache lines each, so there is room to raise the thread count after set-up. */
+    LEAST_CAPACITY = 64,
+    /* Below this, waking a team costs more than it saves. */
+    FEWEST_PARALLEL_ENTRIES = 30000
+};
+
+#define TEXT_OF(number) #number
+#define VERSION_OF(major, minor, patch) TEXT_OF(major) "." TEXT_OF(minor) "." TEXT_OF(patch)
+
+const char *shingle_version(void)
+{
+    return VERSION_OF(SHINGLE_VERSION_MAJOR, SHINGLE_VERSION_MINOR, SHINGLE_VERSION_PATCH);
+}
+
+const char *shingle_error_name(shingle_error error)
+{
+    static const char *const names[] = {"ok",        "misuse",        "memory",      "option",
+                                        "structure", "not_symmetric", "diagonal",    "not_finite",
+                                        "file",      "format",        "not_definite"};
+    return (size_t)error < sizeof names / sizeof *names ? names[error] : "unknown";
+}
+
+const char *shingle_outcome_name(shingle_outcome outcome)
+{
+    static const char *const names[] = {"converged",
+                                        "not_solved",
+                                        "step_limit",
+                                        "time_limit",
+                                        "stagnated",
+                                        "diverged",
+                                        "not_positive_definite",
+                                        "inconsistent",
+                                        "too_many_faults",
+                                        "cancelled"};
+    return (size_t)outcome < sizeof names / sizeof *names ? names[outcome] : "unknown";
+}
+
+shingle_solver *shingle_create(void)
+{
+    shingle_solver *solver = calloc(1, sizeof *solver);
+    if (solver) {
+        settings_default(&solver->options);
+        solver->result.outcome = SHINGLE_NOT_SOLVED;
+        solver->analysed_generation = -1;
+        solver->context =
+            (solve_context){&solver->core, &solver->faults, .ends_generation = -1, .digest_generation = -1};
+        report_setup(&solver->figures, &solver->core);
+    }
+    return solver;
+}
+
+static void close_core(shingle_solver *solver)
+{
+    engine_close(&solver->core);
+    arena_destroy(solver->context.vectors);
+    arena_destroy(solver->faults.memory);
+    solver->context.vectors = solver->faults.memory = NULL;
+}
+
+void shingle_destroy(shingle_solver *solver)
+{
+    if (!solver)
+        return;
+    close_core(solver);
+    hints_release(&solver->hints);
+    free(solver->weights.values);
+    free(solver->chances.values);
+    free(solver->context.lost);
+    free(solver);
+}
+
+const char *shingle_message(const shingle_solver *solver)
+{
+    if (!solver)
+        return "the handle is NULL";
+    return solver->why.code != SHINGLE_OK ? solver->why.text : solver->result.message;
+}
+
+shingle_error solver_enter(shingle_solver *solver)
+{
+    if (!solver || solver->busy) /* the running call's own error must not be overwritten */
+        return SHINGLE_ERROR_MISUSE;
+    solver->why.code = SHINGLE_OK;
+    return SHINGLE_OK;
+}
+
+shingle_error shingle_set(shingle_solver *solver, const char *name, const char *value)
+{
+    if (solver_enter(solver) != SHINGLE_OK)
+        return SHINGLE_ERROR_MISUSE;
+    if (!name || !value)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "an option's name or value is NULL");
+    solver->faults_bound = false;
+    return settings_set(&solver->options, name, value, &solver->why);
+}
+
+shingle_error shingle_set_number(shingle_solver *solver, const char *name, double value)
+{
+    if (solver_enter(solver) != SHINGLE_OK)
+        return SHINGLE_ERROR_MISUSE;
+    if (!name)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "an option's name is NULL");
+    solver->faults_bound = false;
+    return settings_set_number(&solver->options, name, value, &solver->why);
+}
+
+void solver_reset_faults(shingle_solver *solver)
+{
+    solver->faults = (emulator){solver->options.faults, solver->weights, solver->chances,
+                                solver->faults.memory, .step = 0};
+    solver->faults_bound = false;
+}
+
+static bool open_core(shingle_solver *solver, int32_t threads)
+{
+    const int32_t capacity = max_int(max_int(threads, omp_get_num_procs()), LEAST_CAPACITY);
+    const bool opened = engine_open(&solver->core, &solver->account, capacity, &solver->hints);
+    solver->context.vectors = arena_create(&solver->account, capacity);
+    solver->faults.memory = arena_create(&solver->account, capacity);
+    if (opened && solver->context.vectors && solver->faults.memory)
+        return true;
+    close_core(solver);
+    return false;
+}
+
+typedef struct team_call {
+    shingle_solver *solver;
+    solver_work work;
+    void *arguments;
+    shingle_error error;
+    int32_t threads;
+} team_call;
+
+static void drive(void *context)
+{
+    team_call *call = context;
+    call->threads = team_size(call->solver->core.shop.crew);
+    call->error = call->work(call->solver, call->arguments);
+}
+
+shingle_error solver_run(shingle_solver *solver, double entries, solver_work work, void *arguments)
+{
+    const settings *options = &solver->options;
+    const bool tiny = entries < FEWEST_PARALLEL_ENTRIES && options->faults.network != NETWORK_THREADS;
+    const int32_t threads = options->threads > 0 ? options->threads : tiny ? 1 : omp_get_max_threads();
+    solver->account.limit = (size_t)options->memory_limit;
+    atomic_store(&solver->account.limit_reached, false);
+    team_call call = {solver, work, arguments, SHINGLE_OK, 0};
+    if (solver->core.shop.crew || open_core(solver, max_int(threads, omp_get_max_threads()))) {
+        solver->busy = true;
+        team_run(solver->core.shop.crew, threads, drive, &call);
+        solver->busy = false;
+        solver->figures.threads = call.threads;
+    } else {
+        call.error = FAIL_MEMORY(&solver->why);
+    }
+    if (call.error == SHINGLE_ERROR_MEMORY && atomic_load(&solver->account.limit_reached))
+        return FAIL(&solver->why, SHINGLE_ERROR_MEMORY,
+                    "out of memory: memory-limit (%.4g MiB) is too small for this system",
+                    options->memory_limit / 0x1p20);
+    solver->why.code = call.error;
+    return call.error;
+}
+
+shingle_error solver_run_on_system(shingle_solver *solver, solver_work work, void *arguments)
+{
+    const linear_system *system = solver->core.system;
+    if (!system)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,
+                    "the handle holds no matrix; call shingle_setup() first");
+    return solver_run(solver, system->apply ? FEWEST_PARALLEL_ENTRIES : system->record.entries, work,
+                      arguments);
+}

@@ -1,0 +1,46 @@
+/* The handle, and what its entry points share. */
+#ifndef API_SOLVER_H
+#define API_SOLVER_H
+
+#include "api/report.h"
+#include "api/settings.h"
+
+struct shingle_solver {
+    settings options;
+    problem_hints hints;
+    per_subproblem weights, chances;
+    bool hints_changed; /* since the hierarchy was built */
+
+    budget account;
+    engine core; /* opened at the first set-up */
+    emulator faults;
+    bool faults_bound; /* for shingle_precondition(), whose draws go on from call to call */
+    solve_context context;
+    raw_matrix form; /* the size and flags of the last set-up */
+    bool busy;       /* inside a call, as seen from a callback */
+
+    spectrum analysed;
+    int64_t analysed_generation; /* of the engine */
+
+    failure why;
+    solve_result result;
+    report figures;
+};
+
+/* Starts a public call: clears the last error, and refuses a call from inside a callback. */
+shingle_error solver_enter(shingle_solver *solver);
+
+/* Runs `work` on the team, sized for that many entries of a matrix, and returns its error. */
+typedef shingle_error (*solver_work)(shingle_solver *solver, void *arguments);
+shingle_error solver_run(shingle_solver *solver, double entries, solver_work work, void *arguments);
+/* The same, for the matrix that has been set up; an error if there is none. */
+shingle_error solver_run_on_system(shingle_solver *solver, solver_work work, void *arguments);
+
+/* Inside the team: builds the hierarchy again if the options or hints no longer match it. */
+shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory);
+shingle_error solver_require_definite(shingle_solver *solver);
+/* Starts the emulator afresh from the options. */
+void solver_reset_faults(shingle_solver *solver);
+void hints_release(problem_hints *hints);
+
+#endif

@@ -1,0 +1,154 @@
+#include "splitting/aggregate.h"
+
+#include <math.h>
+
+enum {
+    FREE = -2,
+    /* A root with at most this many neighbours, none adjacent to another, sits in a grid without diagonals.
+     */
+    STAR_DEGREE = 6,
+    MOST_CANDIDATES = 8 * STAR_DEGREE * STAR_DEGREE
+};
+
+/* Lists the node's mutual neighbours; -1 if one is taken. Only the first STAR_DEGREE are kept. */
+static int32_t free_neighbours(const strength *links, const int32_t *label, int32_t i, int32_t *neighbour)
+{
+    int32_t count = 0;
+    for (int32_t k = links->graph.start[i]; k < links->graph.start[i + 1]; k++) {
+        const int32_t j = links->graph.column[k];
+        if (!is_mutual(links, i, k))
+            continue;
+        if (label[j] != FREE)
+            return -1;
+        if (count < STAR_DEGREE)
+            neighbour[count] = j;
+        count++;
+    }
+    return count;
+}
+
+/* Takes the free nodes that at least `needed` of the ring's members reach, and makes them the new ring. The
+ * labels below FREE count the visits meanwhile. Returns 0 at once if two members are adjacent. */
+static int32_t close_ring(const strength *links, int32_t *label, int32_t root, int32_t *ring, int32_t size,
+                          int32_t needed)
+{
+    int32_t candidate[MOST_CANDIDATES];
+    int32_t count = 0;
+    bool star = true;
+    for (int32_t m = 0; m < size && star; m++) {
+        for (int32_t k = links->graph.start[ring[m]]; k < links->graph.start[ring[m] + 1]; k++) {
+            const int32_t j = links->graph.column[k];
+            if (!is_mutual(links, ring[m], k))
+                continue;
+            star &= needed > 2 || j == root || label[j] != label[root];
+            if (label[j] > FREE || (label[j] == FREE && count == MOST_CANDIDATES))
+                continue;
+            if (label[j] == FREE)
+                candidate[count++] = j;
+            label[j]--;
+        }
+    }
+    int32_t taken = 0;
+    for (int32_t c = 0; c < count; c++) {
+        const bool joins = star && FREE - label[candidate[c]] >= needed && taken < 2 * STAR_DEGREE;
+        label[candidate[c]] = joins ? label[root] : FREE;
+        if (joins)
+            ring[taken++] = candidate[c];
+    }
+    return taken;
+}
+
+/* A root whose neighbours are all free takes them. On a five- or seven-point grid that is a cross, which is
+ * then filled up to a box: three times fewer coarse nodes in 3D, and a compact coarse stencil. */
+static int32_t plant_roots(const strength *links, int32_t *label)
+{
+    int32_t count = 0;
+    for (int32_t i = 0; i < links->graph.rows; i++) {
+        int32_t ring[2 * STAR_DEGREE];
+        if (label[i] != FREE)
+            continue;
+        if (isinf(links->threshold[i])) {
+            label[i] = is_hub(links, i) ? count++ : NO_AGGREGATE;
+            continue;
+        }
+        int32_t size = free_neighbours(links, label, i, ring);
+        if (size <= 0)
+            continue;
+        label[i] = count++;
+        for (int32_t k = links->graph.start[i]; k < links->graph.start[i + 1]; k++)
+            if (is_mutual(links, i, k))
+                label[links->graph.column[k]] = label[i];
+        for (int32_t needed = 2; needed <= 3 && size >= needed && (size <= STAR_DEGREE || needed == 3);
+             needed++)
+            size = close_ring(links, label, i, ring, size, needed);
+    }
+    return count;
+}
+
+/* The aggregate to which node i is most strongly tied, or FREE. */
+static int32_t best_aggregate(const strength *links, const int32_t *label, int32_t i, bool mutual_only)
+{
+    enum { MOST_RIVALS = 16 };
+    int32_t rival[MOST_RIVALS];
+    double pull[MOST_RIVALS];
+    int32_t rivals = 0;
+    int32_t best = 0;
+    for (int32_t k = links->graph.start[i]; k < links->graph.start[i + 1]; k++) {
+        const int32_t other = label[links->graph.column[k]];
+        if (other < 0 || -links->graph.value[k] < links->threshold[i] ||
+            (mutual_only && !is_mutual(links, i, k)))
+            continue;
+        int32_t r = 0;
+        while (r < rivals && rival[r] != other)
+            r++;
+        if (r == MOST_RIVALS)
+            continue;
+        if (r == rivals) {
+            rival[rivals] = other;
+            pull[rivals++] = 0.0;
+        }
+        pull[r] -= links->graph.value[k];
+        best = pull[r] > pull[best] ? r : best;
+    }
+    return rivals > 0 ? rival[best] : FREE;
+}
+
+typedef struct attaching {
+    const strength *links;
+    const int32_t *planted;
+    int32_t *label;
+} attaching;
+
+static void attach_nodes(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const attaching *job = context;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++)
+        job->label[i] =
+            job->planted[i] == FREE ? best_aggregate(job->links, job->planted, i, true) : job->planted[i];
+}
+
+bool aggregate_nodes(const workshop *shop, const strength *links, labelling *aggregates)
+{
+    const int32_t nodes = links->graph.rows;
+    int32_t *planted = ARENA_NEW(shop->scratch, int32_t, nodes);
+    int32_t *label = ARENA_NEW(shop->keep, int32_t, nodes);
+    if (!planted || !label)
+        return false;
+    for (int32_t i = 0; i < nodes; i++)
+        planted[i] = FREE;
+    int32_t count = plant_roots(links, planted);
+    attaching job = {links, planted, label};
+    team_for_ranges(shop->crew, nodes, ROW_GRAIN, attach_nodes, &job);
+    int32_t left_out = 0;
+    /* What is left depends only on nodes that do not depend on it. */
+    for (int32_t i = 0; i < nodes; i++) {
+        if (label[i] == FREE)
+            label[i] = best_aggregate(links, label, i, false);
+        if (label[i] == FREE)
+            label[i] = count++;
+        left_out += label[i] == NO_AGGREGATE;
+    }
+    *aggregates = (labelling){count, label, left_out};
+    return true;
+}

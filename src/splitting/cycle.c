@@ -1,0 +1,184 @@
+#include "splitting/cycle.h"
+
+#include "kernels/reals.h"
+#include "runtime/minmax.h"
+
+#include <float.h>
+#include <math.h>
+
+static const coarse_solver no_coarse_solver = {NULL, NULL};
+
+static void solve_coarsest(const workshop *shop, hierarchy *h)
+{
+    const level *last = &h->levels[h->depth - 1];
+    const int32_t length = padded_length(last->a.rows);
+    h->kernels->to_double(length, last->r, h->coarsest_work);
+    cholesky_solve(shop->crew, h->coarsest, h->coarsest_work);
+    h->kernels->from_double(length, h->coarsest_work, last->z);
+}
+
+static void multiply(const workshop *shop, const hierarchy *h, const sliced *a, const void *x, const void *addend,
+                     double sign, void *y)
+{
+    sliced_multiply(shop->crew, h->kernels, a, x, addend, sign, y);
+}
+
+/* z = addend + the owners' solutions for r. */
+static void sweep_level(const workshop *shop, level *at, const referee *rules, const void *r, const void *addend,
+                        void *z)
+{
+    round_play(shop->crew, &at->round, rules, r, no_coarse_solver);
+    if (at->round.survivors < at->round.count)
+        local_fill_holes(shop->crew, at->locals, &at->round, at->jacobi, r);
+    local_combine_restricted(shop->crew, at->locals, at->damping, addend, z);
+}
+
+/* What z leaves of r. */
+static const void *remainder_of(const workshop *shop, const hierarchy *h, const level *at, const void *r, const void *z)
+{
+    if (!z)
+        return r;
+    multiply(shop, h, &at->matrix, z, r, -1.0, at->t);
+    return at->t;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): once for each level */
+static void restricted_cycle(const workshop *shop, hierarchy *h, int32_t l, const referee *rules, const void *r,
+                             void *z)
+{
+    level *at = &h->levels[l];
+    if (!at->locals) {
+        solve_coarsest(shop, h);
+        return;
+    }
+    if (l + 1 == h->depth) {
+        sweep_level(shop, at, rules, r, NULL, z);
+        return;
+    }
+    const void *so_far = NULL;
+    if (!at->overlaps) {
+        sweep_level(shop, at, rules, r, NULL, z);
+        so_far = z;
+    }
+    for (int32_t visit = 0; visit < at->visits; visit++, so_far = z) {
+        multiply(shop, h, &at->down, remainder_of(shop, h, at, r, so_far), NULL, 1.0, at[1].r);
+        restricted_cycle(shop, h, l + 1, rules, at[1].r, at[1].z);
+        multiply(shop, h, &at->up, at[1].z, so_far, 1.0, z);
+        sweep_level(shop, at, rules, remainder_of(shop, h, at, r, z), z, z);
+    }
+}
+
+typedef struct coarse_problem {
+    const workshop *shop;
+    hierarchy *h;
+    const void *r;
+} coarse_problem;
+
+/* Leaves the sum of all the coarser levels' corrections in level 1's z. */
+static void solve_coarse_problem(void *context)
+{
+    const coarse_problem *job = context;
+    const workshop *shop = job->shop;
+    hierarchy *h = job->h;
+    for (int32_t l = 0; l + 1 < h->depth; l++)
+        multiply(shop, h, &h->levels[l].down, l == 0 ? job->r : h->levels[l].r, NULL, 1.0, h->levels[l + 1].r);
+    for (int32_t l = h->depth - 1; l > 0; l--) {
+        level *at = &h->levels[l];
+        if (!at->locals) {
+            solve_coarsest(shop, h);
+            continue;
+        }
+        if (l + 1 < h->depth)
+            multiply(shop, h, &at->up, at[1].z, NULL, 1.0, at->t);
+        round_play(shop->crew, &at->round, NULL, at->r, no_coarse_solver);
+        at->round.counts = (round_counts){0}; /* they are part of the one coarse subproblem */
+        local_combine_additive(shop->crew, at->locals, NULL, NULL, 1.0, l + 1 < h->depth ? at->t : NULL,
+                               at->z);
+    }
+    round_state *round = &h->levels[0].round;
+    if (round->energy) {
+        const level *coarse = &h->levels[1];
+        double energy = 0.0;
+        for (int32_t i = 0; i < coarse->a.rows; i++)
+            energy +=
+                real_get(h->kernels->precision, coarse->r, i) * real_get(h->kernels->precision, coarse->z, i);
+        round->energy[round->count - 1] = energy;
+    }
+}
+
+void additive_solve(const workshop *shop, hierarchy *h, const referee *rules, const void *r)
+{
+    level *finest = &h->levels[0];
+    coarse_problem job = {shop, h, r};
+    const bool has_coarse = finest->round.count > finest->locals->count;
+    round_play(shop->crew, &finest->round, rules, r,
+               has_coarse ? (coarse_solver){solve_coarse_problem, &job} : no_coarse_solver);
+    if (has_coarse && rules && rules->poison && finest->round.fate[finest->locals->count] != FATE_SURVIVED)
+        for (int32_t i = 0; i < h->levels[1].a.rows; i++)
+            real_set(h->kernels->precision, h->levels[1].z, i, NAN);
+}
+
+void additive_combine(const workshop *shop, hierarchy *h, const double *weight, void *d)
+{
+    const level *finest = &h->levels[0];
+    const int32_t coarse = finest->locals->count;
+    const uint8_t *fates = finest->round.survivors < finest->round.count ? finest->round.fate : NULL;
+    const bool with_coarse = finest->round.count > coarse && (!fates || fates[coarse] == FATE_SURVIVED);
+    if (with_coarse)
+        multiply(shop, h, &finest->up, h->levels[1].z, NULL, 1.0, finest->t);
+    local_combine_additive(shop->crew, finest->locals, fates, weight,
+                           with_coarse && weight ? weight[coarse] : 1.0, with_coarse ? finest->t : NULL, d);
+}
+
+void cycle_apply(const workshop *shop, hierarchy *h, const referee *rules, const double *weight,
+                 const void *r, void *d)
+{
+    if (h->additive) {
+        additive_solve(shop, h, rules, r);
+        additive_combine(shop, h, weight, d);
+    } else {
+        restricted_cycle(shop, h, 0, rules, r, d);
+    }
+}
+
+/* About 0.8 / a_ii, and less where the row is not diagonally dominant, so that the step cannot overshoot. */
+static void weigh_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const level *at = context;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++) {
+        const double size = max_real(sliced_row_size(&at->matrix, i) / 1.6, sliced_diagonal(&at->matrix, i));
+        at->jacobi[i] = (float)min_real(1.0 / size, FLT_MAX);
+    }
+}
+
+bool cycle_prepare(const workshop *shop, hierarchy *h, const referee *rules)
+{
+    const workshop keeping = workshop_keeping(shop, h->structure);
+    for (level *at = h->levels; at < h->levels + h->depth && at->locals; at++) {
+        const bool judged = rules && (at == h->levels || !h->additive);
+        if ((h->additive || judged) && !local_prepare_covers(&keeping, at->locals))
+            return false;
+        if (judged && rules->checks && !local_prepare_checksums(&keeping, at->locals))
+            return false;
+        if (judged && rules->deadline > 0.0 && !local_prepare_deadline(&keeping, at->locals))
+            return false;
+        if (judged && !h->additive && !at->jacobi && at->matrix.slices) {
+            at->jacobi = ARENA_NEW(h->numbers, float, at->a.rows);
+            if (!at->jacobi)
+                return false;
+            team_for_ranges(shop->crew, at->a.rows, ROW_GRAIN, weigh_rows, at);
+        }
+    }
+    return true;
+}
+
+round_counts cycle_take_counts(hierarchy *h)
+{
+    round_counts total = {0};
+    for (int32_t l = 0; l < h->depth; l++) {
+        round_counts_add(&total, h->levels[l].round.counts);
+        h->levels[l].round.counts = (round_counts){0};
+    }
+    return total;
+}

@@ -1,0 +1,235 @@
+#include "splitting/engine.h"
+
+#include "splitting/plan_check.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+bool engine_open(engine *e, budget *account, int32_t threads, const problem_hints *hints)
+{
+    *e = (engine){.account = account, .hints = hints};
+    e->shop = (workshop){team_create(threads), NULL, arena_create(account, threads),
+                         arena_create(account, threads)};
+    for (int32_t k = 0; k < 2; k++)
+        e->systems[k].memory = arena_create(account, threads);
+    return e->shop.crew && e->shop.keep && e->shop.scratch && e->systems[0].memory && e->systems[1].memory;
+}
+
+void engine_close(engine *e)
+{
+    hierarchy_destroy(e->h);
+    for (int32_t k = 0; k < 2; k++)
+        arena_destroy(e->systems[k].memory);
+    arena_destroy(e->shop.keep);
+    arena_destroy(e->shop.scratch);
+    team_destroy(e->shop.crew);
+    *e = (engine){0};
+}
+
+void engine_explain(engine *e, const char *format, ...)
+{
+    size_t used = strlen(e->choice);
+    if (used > 0 && used + 3 < sizeof e->choice) {
+        e->choice[used++] = ';';
+        e->choice[used++] = ' ';
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(e->choice + used, sizeof e->choice - used, format, arguments);
+    va_end(arguments);
+}
+
+static void drop_hierarchy(engine *e)
+{
+    hierarchy_destroy(e->h);
+    e->h = NULL;
+}
+
+void engine_clear(engine *e)
+{
+    drop_hierarchy(e);
+    e->system = e->basis = NULL;
+    for (int32_t k = 0; k < 2; k++)
+        arena_release(e->systems[k].memory);
+}
+
+/* Gives the temporary memory back to the system. */
+static shingle_error finish(engine *e, shingle_error error)
+{
+    arena_release(e->shop.scratch);
+    arena_release(e->shop.keep);
+    e->generation++;
+    return error;
+}
+
+static shingle_error finish_or_drop(engine *e, shingle_error error)
+{
+    if (error != SHINGLE_OK)
+        engine_clear(e);
+    return finish(e, error);
+}
+
+static matrix_entry *copy_entries(arena *memory, const matrix_entry *entries, int32_t count)
+{
+    matrix_entry *copy = count > 0 ? ARENA_NEW(memory, matrix_entry, count) : NULL;
+    return copy ? memcpy(copy, entries, (size_t)count * sizeof *copy) : NULL;
+}
+
+static shingle_error declare_null_space(engine *e, failure *why)
+{
+    if (!e->constant_null_space && !e->hints->null_space.values)
+        return SHINGLE_OK;
+    return system_set_null_space(&e->shop, e->system, &e->hints->null_space, why);
+}
+
+/* Makes an imported matrix the current system, in the pages of whatever `slot` held. */
+static shingle_error adopt(engine *e, linear_system *slot, const raw_matrix *raw, const csr *a,
+                           const import_record *record, failure *why)
+{
+    arena *memory = slot->memory;
+    arena_reset(memory);
+    *slot =
+        (linear_system){.memory = memory, .record = *record, .raw = e->keeps_raw ? *raw : (raw_matrix){0}};
+    slot->record.fixed = copy_entries(memory, record->fixed, record->fixed_count);
+    slot->record.moved = copy_entries(memory, record->moved, record->moved_count);
+    e->system = slot;
+    if (arena_failed(memory) || !system_store(&e->shop, slot, a))
+        return FAIL_MEMORY(why);
+    return declare_null_space(e, why);
+}
+
+static linear_system *other_slot(engine *e, const linear_system *slot)
+{
+    return slot == &e->systems[0] ? &e->systems[1] : &e->systems[0];
+}
+
+static shingle_error build_afresh(engine *e, const csr *a, const splitting_plan *plan, failure *why)
+{
+    drop_hierarchy(e);
+    e->basis = e->system;
+    arena_release(other_slot(e, e->basis)->memory);
+    e->inherited = false;
+    e->refreshable = a->start && csr_entries(a) == e->system->record.entries;
+    if (!plan) {
+        e->choice[0] = '\0';
+        e->direct_flops = 0.0;
+    }
+    if (e->system->record.indefinite_row >= 0)
+        return SHINGLE_OK;
+    return plan ? build_planned(e, a, plan, why) : choose_and_build(e, a, why);
+}
+
+shingle_error engine_setup(engine *e, const raw_matrix *raw, failure *why)
+{
+    csr a;
+    import_record record;
+    shingle_error error = import_matrix(&e->shop, e->shop.keep, raw, &a, &record, why);
+    if (error == SHINGLE_OK)
+        error = plan_check(&e->asked, e->hints, a.rows, why);
+    if (error == SHINGLE_OK)
+        error = adopt(e, &e->systems[0], raw, &a, &record, why);
+    if (error == SHINGLE_OK)
+        error = build_afresh(e, &a, NULL, why);
+    return finish_or_drop(e, error);
+}
+
+shingle_error engine_setup_operator(engine *e, int32_t rows, shingle_operator apply, void *context,
+                                    failure *why)
+{
+    e->system = &e->systems[0];
+    *e->system = (linear_system){.rows = rows,
+                                 .memory = e->system->memory,
+                                 .record = {.survey = {.least_diagonal = 1.0, .most_diagonal = 1.0},
+                                            .scale = 1.0,
+                                            .indefinite_row = -1},
+                                 .apply = apply,
+                                 .context = context};
+    shingle_error error = plan_check(&e->asked, e->hints, rows, why);
+    if (error == SHINGLE_OK)
+        error = declare_null_space(e, why);
+    if (error == SHINGLE_OK)
+        error = build_afresh(e, &(csr){.rows = rows, .columns = rows}, NULL, why);
+    return finish_or_drop(e, error);
+}
+
+static bool has_moderate_range(const engine *e, const import_record *record)
+{
+    return e->plan.precision == PRECISE_DOUBLE || e->asked.precision != PRECISE_AUTO ||
+           fits_single_precision(&record->survey);
+}
+
+shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode, failure *why)
+{
+    csr a;
+    import_record record;
+    if (plan_check(&e->asked, e->hints, e->system->rows, why) != SHINGLE_OK ||
+        import_matrix(&e->shop, e->shop.keep, raw, &a, &record, why) != SHINGLE_OK)
+        return finish(e, why->code);
+    const import_record *old = &e->basis->record;
+    const bool usable = mode != REFRESH_AFRESH && e->h && e->h->verdict.verdict <= CHOLESKY_SINGULAR &&
+                        record.indefinite_row < 0 && has_moderate_range(e, &record);
+    const bool keeping = mode == REFRESH_MATRIX_ONLY && usable && record.scale == old->scale;
+    const bool renewing = usable && e->refreshable && record.entries == old->entries &&
+                          record.survey.pattern == old->survey.pattern;
+    shingle_error error = adopt(e, keeping ? other_slot(e, e->basis) : e->basis, raw, &a, &record, why);
+    if (error != SHINGLE_OK)
+        return finish_or_drop(e, error);
+    if (!keeping && !renewing)
+        return finish_or_drop(e, build_afresh(e, &a, NULL, why));
+    if (keeping) /* only the latest arrays are promised to stay */
+        system_forget_caller(e->basis);
+    e->inherited = keeping || !hierarchy_is_direct(e->h);
+    const setup_input in = {e->system, &a, &e->plan, e->hints};
+    if (!keeping && !hierarchy_refresh(&e->shop, &in, e->h))
+        error = FAIL_MEMORY(why);
+    return finish_or_drop(e, error);
+}
+
+shingle_error engine_rebuild(engine *e, const splitting_plan *plan, failure *why)
+{
+    csr a;
+    shingle_error error = plan_check(&e->asked, e->hints, e->system->rows, why);
+    if (error != SHINGLE_OK)
+        return error;
+    drop_hierarchy(e);
+    if (!plan) {
+        e->system->null_space = (dense){0};
+        error = declare_null_space(e, why);
+    }
+    if (error == SHINGLE_OK)
+        error = system_rows(&e->shop, e->system, &a, why);
+    if (error == SHINGLE_OK)
+        error = build_afresh(e, &a, plan, why);
+    if (error != SHINGLE_OK)
+        drop_hierarchy(e);
+    return finish(e, error);
+}
+
+shingle_error engine_repair(engine *e, failure *why)
+{
+    const raw_matrix raw = e->system->raw;
+    const splitting_plan plan = e->plan;
+    csr a;
+    import_record record;
+    shingle_error error = import_matrix(&e->shop, e->shop.keep, &raw, &a, &record, why);
+    if (error == SHINGLE_OK)
+        error = adopt(e, e->system, &raw, &a, &record, why);
+    if (error == SHINGLE_OK)
+        error = build_afresh(e, &a, &plan, why);
+    return finish_or_drop(e, error);
+}
+
+shingle_error engine_try_direct(engine *e, double most_flops, failure *why)
+{
+    csr a;
+    shingle_error error = system_rows(&e->shop, e->system, &a, why);
+    if (error == SHINGLE_OK)
+        error = build_direct_if_cheap(e, &a, most_flops, why);
+    if (error == SHINGLE_OK && hierarchy_is_direct(e->h)) {
+        e->basis = e->system;
+        e->inherited = false;
+        e->refreshable = csr_entries(&a) == e->system->record.entries;
+    }
+    return finish(e, error);
+}

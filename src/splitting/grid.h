@@ -1,0 +1,29 @@
+/* Geometric splittings of unknowns that form a grid, numbered along x first. */
+#ifndef SPLITTING_GRID_H
+#define SPLITTING_GRID_H
+
+#include "local/local.h"
+#include "splitting/transfer.h"
+
+/* The nodes are the inner ones of a mesh with nodes + 1 cells along each axis, cut into `boxes` coarse cells.
+ */
+typedef struct box_grid {
+    int32_t nodes[3], boxes[3];
+    int32_t block; /* unknowns to a node */
+} box_grid;
+
+/* Sets the boxes so that there are exactly `count`, as cube-like as may be. False if there is no way. */
+bool grid_cut_by_count(box_grid *grid, int32_t count);
+/* Sets the boxes so that they are about `side` nodes long. */
+void grid_cut_by_side(box_grid *grid, int32_t side);
+
+/* Each box's own nodes, with `below` more before and `above` more after them along every axis. The nodes
+ * inside a box that has grown by L cells all round, as in the paper, are those for below = L and above = L
+ * - 1. These two fill shop->keep, and return false when out of memory. */
+bool grid_subdomains(const workshop *shop, const box_grid *grid, int32_t below, int32_t above,
+                     subdomains *sets);
+
+/* The multilinear functions on the boxes that vanish on the boundary. */
+bool grid_interpolation(const workshop *shop, const box_grid *grid, transfer *p);
+
+#endif

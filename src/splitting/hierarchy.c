@@ -1,0 +1,125 @@
+/* A hierarchy's lifetime, and the part of its set-up that depends on the values alone. */
+#include "splitting/hierarchy.h"
+
+#include "runtime/minmax.h"
+
+/* Rounding leaves a residual a part in the null space, which an unshifted factor would blow up. */
+static const double singular_shift = 1e-7;
+
+hierarchy *hierarchy_create(budget *account, int32_t threads)
+{
+    arena *structure = arena_create(account, threads);
+    arena *numbers = arena_create(account, threads);
+    hierarchy *h = structure && numbers ? ARENA_ZEROED(structure, hierarchy, 1) : NULL;
+    if (!h) {
+        arena_destroy(structure);
+        arena_destroy(numbers);
+        return NULL;
+    }
+    h->structure = structure;
+    h->numbers = numbers;
+    return h;
+}
+
+void hierarchy_destroy(hierarchy *h)
+{
+    if (h) {
+        arena_destroy(h->numbers);
+        arena_destroy(h->structure);
+    }
+}
+
+/* Only the finest level's rows mean anything to the caller. */
+static void note_verdict(hierarchy *h, int32_t l, factor_report report)
+{
+    if (report.verdict > h->verdict.verdict)
+        h->verdict = (factor_report){report.verdict, l == 0 ? report.row : -1};
+}
+
+galerkin_result level_coarsen(const workshop *shop, hierarchy *h, int32_t l, int64_t most_entries)
+{
+    const workshop numbering = workshop_keeping(shop, h->numbers);
+    const level *fine = &h->levels[l];
+    level *coarse = &h->levels[l + 1];
+    const galerkin_input in = {&fine->a, fine->bandwidth, &fine->interpolation, &fine->restriction,
+                               most_entries};
+    const galerkin_result result = galerkin_product(&numbering, &in, &coarse->a);
+    if (result == GALERKIN_INDEFINITE)
+        note_verdict(h, l + 1, (factor_report){CHOLESKY_INDEFINITE, -1});
+    coarse->bandwidth = 0;
+    for (int32_t i = 0; result == GALERKIN_DONE && i < coarse->a.rows; i++)
+        coarse->bandwidth =
+            max_int(coarse->bandwidth, max_int(i - coarse->a.column[coarse->a.start[i]],
+                                               coarse->a.column[coarse->a.start[i + 1] - 1] - i));
+    return result;
+}
+
+static factor_report factor_coarsest(const workshop *shop, hierarchy *h, csr a)
+{
+    factor_report report = {CHOLESKY_NO_MEMORY, -1};
+    if (h->shifted) {
+        double *value = ARENA_NEW(shop->scratch, double, csr_entries(&a));
+        if (!value)
+            return report;
+        for (int32_t i = 0; i < a.rows; i++)
+            for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
+                value[k] = a.value[k] * (a.column[k] == i ? 1.0 + singular_shift : 1.0);
+        a.value = value;
+    }
+    if (!h->coarsest) {
+        h->coarsest = cholesky_analyse(shop->crew, &a, h->structure, shop->scratch);
+        h->coarsest_work = ARENA_NEW(h->structure, double, padded_length(a.rows));
+    }
+    if (h->coarsest && h->coarsest_work)
+        report.verdict =
+            cholesky_factor(shop->crew, h->coarsest, &a, h->structure, shop->scratch, &report.row);
+    return report;
+}
+
+static bool pack_matrix(const workshop *shop, const linear_system *system, hierarchy *h, int32_t l)
+{
+    const workshop numbering = workshop_keeping(shop, h->numbers);
+    level *at = &h->levels[l];
+    at->jacobi = NULL;
+    if (l == 0)
+        at->matrix = system->matrix;
+    return l == 0 || h->additive || sliced_from_square(&numbering, &at->a, h->kernels->precision, &at->matrix);
+}
+
+bool level_factor(const workshop *shop, const linear_system *system, hierarchy *h, int32_t l)
+{
+    const workshop keeping = workshop_keeping(shop, h->structure);
+    level *at = &h->levels[l];
+    if (!at->locals)
+        note_verdict(h, l, factor_coarsest(shop, h, at->a));
+    else if (pack_matrix(shop, system, h, l))
+        note_verdict(h, l, local_factor(&keeping, h->numbers, at->locals, &at->a));
+    else
+        return false;
+    if (l == 0)
+        at->a = (csr){.rows = at->a.rows, .columns = at->a.rows};
+    return h->verdict.verdict != CHOLESKY_NO_MEMORY;
+}
+
+static bool recover_transfers(const workshop *shop, const hierarchy *h, level *at)
+{
+    const workshop keeping = workshop_keeping(shop, h->structure);
+    return at->restriction.start || (transfer_from_slices(&keeping, &at->up, &at->interpolation) &&
+                                     transfer_transpose(&keeping, &at->interpolation, &at->restriction));
+}
+
+bool hierarchy_refresh(const workshop *shop, const setup_input *in, hierarchy *h)
+{
+    arena_reset(h->numbers);
+    h->verdict = (factor_report){CHOLESKY_DEFINITE, -1};
+    h->levels[0].a = *in->a;
+    for (int32_t l = 0; l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {
+        arena_reset(shop->scratch);
+        if (l + 1 < h->depth && (!recover_transfers(shop, h, &h->levels[l]) || level_coarsen(shop, h, l, INT32_MAX) == GALERKIN_NO_MEMORY))
+            return false;
+        arena_reset(shop->scratch);
+        if (!level_factor(shop, in->system, h, l))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,72 @@
+/* The space splitting: levels of overlapping subdomains above one coarse problem that is solved exactly. */
+#ifndef SPLITTING_HIERARCHY_H
+#define SPLITTING_HIERARCHY_H
+
+#include "sparse/system.h"
+#include "splitting/galerkin.h"
+#include "splitting/plan.h"
+
+typedef struct level {
+    csr a; /* on the finest level the size alone, except during set-up */
+    int32_t bandwidth;
+    local_set *locals; /* NULL on the level that is solved exactly */
+    round_state round;
+    /* From and to the next level. Only a refresh and the additive cycle keep their arrays after set-up. */
+    transfer interpolation, restriction;
+    bool overlaps;  /* if not, the cycle sweeps before the coarse correction too, and damps */
+    double damping;
+    int32_t visits; /* cycles on this level, for each on the finer one */
+    sliced matrix, up, down;             /* A, P and its transpose, as the cycle applies them */
+    float *jacobi;                       /* weights that fill holes, once faults are expected */
+    void *r, *z, *t; /* residual, correction and work space; the finest level borrows the first two */
+} level;
+
+typedef struct hierarchy {
+    arena *structure; /* what new values leave alone */
+    arena *numbers;   /* what they replace */
+    const kernel_table *kernels;
+    bool additive;
+    bool shifted; /* the coarsest matrix is known to be singular */
+    int32_t depth;
+    level levels[MOST_LEVELS];
+    cholesky *coarsest; /* of the last level, unless that has subdomains */
+    double *coarsest_work;
+    factor_report verdict; /* the worst; unless it is definite or singular, nothing here may be used */
+    int32_t block;  /* of the finest level */
+} hierarchy;
+
+/* Set-up takes two arenas besides the hierarchy's: shop->scratch, which it resets as it goes, and shop->keep,
+ * which holds what lasts as long as the set-up does. */
+typedef struct setup_input {
+    const linear_system *system;
+    const csr *a;
+    const splitting_plan *plan; /* with the cycle and the precision decided */
+    const problem_hints *hints;
+} setup_input;
+
+/* NULL when out of memory. */
+hierarchy *hierarchy_create(budget *account, int32_t threads);
+void hierarchy_destroy(hierarchy *h);
+
+/* Builds and factors the levels. */
+shingle_error hierarchy_build(const workshop *shop, const setup_input *in, hierarchy *h, failure *why);
+
+/* Prepares a single subdomain, and says what hierarchy_refresh() will take to factor it. */
+bool hierarchy_plan_direct(const workshop *shop, const setup_input *in, hierarchy *h, cholesky_cost *cost);
+
+/* Computes all the numbers from a matrix with the pattern of the first. False when out of memory. */
+bool hierarchy_refresh(const workshop *shop, const setup_input *in, hierarchy *h);
+
+static inline bool hierarchy_is_direct(const hierarchy *h)
+{
+    return h->depth == 1 && h->levels[0].locals->count == 1;
+}
+
+/* ---- Within this folder ---- */
+
+/* Forms the matrix of level l + 1. */
+galerkin_result level_coarsen(const workshop *shop, hierarchy *h, int32_t l, int64_t most_entries);
+/* Packs level l's matrix and factors its subproblems. False when out of memory. */
+bool level_factor(const workshop *shop, const linear_system *system, hierarchy *h, int32_t l);
+
+#endif

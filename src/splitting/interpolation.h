@@ -1,0 +1,21 @@
+/* Smoothed aggregation: P = (I - omega D^-1 A) T, where T cuts the modes of low energy into aggregates. */
+#ifndef SPLITTING_INTERPOLATION_H
+#define SPLITTING_INTERPOLATION_H
+
+#include "sparse/dense.h"
+#include "splitting/aggregate.h"
+#include "splitting/transfer.h"
+
+/* Both leave P = T unless `smoothed`, put P in shop->keep, and return false when out of memory. */
+
+/* For a scalar problem whose mode is the constant. Weak couplings are moved to the diagonal first, so P keeps
+ * the constant and spreads along strong couplings only. */
+bool interpolate_constant(const workshop *shop, const strength *links, const labelling *aggregates,
+                          bool smoothed, transfer *p);
+
+/* For any modes. coarse_modes, whose values the caller provides, receives them on the coarse level. A mode
+ * that depends on the others within an aggregate leaves a zero column there. */
+bool interpolate_modes(const workshop *shop, const csr *a, const strength *links, const labelling *aggregates,
+                       const dense *modes, bool smoothed, transfer *p, const dense *coarse_modes);
+
+#endif

@@ -1,0 +1,22 @@
+/* From parts to overlapping subdomains. */
+#ifndef SPLITTING_OVERLAP_H
+#define SPLITTING_OVERLAP_H
+
+#include "local/local.h"
+#include "splitting/aggregate.h"
+
+typedef struct overlap_rule {
+    int32_t layers;
+    bool strong_only; /* skips neighbours that a node hardly feels */
+} overlap_rule;
+
+/* The nodes that one strong layer adds to a ball of about a hundred, as a share of those, in a few samples: about
+ * 0.5 in two dimensions, above 1 in three, and more on graphs without locality. */
+double overlap_growth(const strength *links);
+
+/* `parts` labels the graph's nodes; the subdomains list unknowns, sorted. In shop->keep; false when out of
+ * memory. */
+bool overlap_parts(const workshop *shop, const strength *links, const labelling *parts, overlap_rule rule,
+                   subdomains *sets);
+
+#endif

@@ -1,0 +1,20 @@
+/* Cutting a level's nodes into the parts that own them. */
+#ifndef SPLITTING_PARTITION_H
+#define SPLITTING_PARTITION_H
+
+#include "splitting/aggregate.h"
+
+/* All put the labels in shop->keep, and return false when out of memory. */
+
+/* Parts of about `size` nodes, by joining aggregates in pairs along their longest strong borders. */
+bool partition_by_size(const workshop *shop, const strength *links, const labelling *aggregates, int32_t size,
+                       labelling *parts);
+
+/* Turns the parts of a coarse level into those of the finer `graph` whose aggregates its nodes are. */
+bool partition_inherit(const workshop *shop, const csr *graph, const labelling *aggregates, int32_t size,
+                       labelling *parts);
+
+/* Exactly `count` parts of equal size, at most the number of rows, by recursive bisection. */
+bool partition_by_count(const workshop *shop, const csr *graph, int32_t count, labelling *parts);
+
+#endif

@@ -1,0 +1,46 @@
+/* Which couplings smooth errors follow. */
+#ifndef SPLITTING_STRENGTH_H
+#define SPLITTING_STRENGTH_H
+
+#include "sparse/csr.h"
+#include "sparse/workshop.h"
+
+#include <math.h>
+
+/* Node i depends strongly on j if -g_ij >= threshold[i]. The measure is signed, so the positive entries of
+ * stretched elements are weak, and relative to the row, so a soft node depends on a stiff neighbour but not
+ * the reverse. The threshold is infinite for a node that depends on nothing. */
+typedef struct strength {
+    csr graph; /* the matrix, or for several unknowns to a node, minus the norms of its blocks */
+    int32_t block;
+    int32_t bandwidth; /* of the graph */
+    int32_t hub_degree;
+    const double *threshold;
+} strength;
+
+/* In shop->keep. False when out of memory. */
+bool strength_measure(const workshop *shop, const csr *a, int32_t bandwidth, int32_t block,
+                      strength *result);
+
+/* Both ends depend on each other, so they may share an aggregate. */
+static inline bool is_mutual(const strength *links, int32_t i, int32_t k)
+{
+    const double pull = -links->graph.value[k];
+    return pull >= links->threshold[i] && pull >= links->threshold[links->graph.column[k]];
+}
+
+/* The least coupling that overlap follows from node i. A stiff region that reached into its soft surroundings would
+ * make the restricted sweep diverge. */
+static inline double least_felt(const strength *links, int32_t i)
+{
+    return isinf(links->threshold[i]) ? 0.0 : 0.75 * links->threshold[i];
+}
+
+/* A node with so many neighbours that work for each pair of them would be quadratic. It joins no aggregate
+ * and no overlap. */
+static inline bool is_hub(const strength *links, int32_t i)
+{
+    return links->graph.start[i + 1] - links->graph.start[i] > links->hub_degree;
+}
+
+#endif
