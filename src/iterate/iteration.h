@@ -91,7 +91,7 @@ struct iteration {
     double target;         /* the norm at which to look at the true residual */
     double confirmed_norm; /* the least true residual so far */
     int32_t disappointments;
-    double *increment; /* see refine_from_here() */
+    double *increment;            /* see refine_from_here() */
     double *energy, *last_energy; /* the indicator's terms: this round's, and each subproblem's latest */
     int32_t tallied;              /* the subproblems that those have room for */
     double first_indicator;
@@ -120,8 +120,8 @@ void advance(iteration *it, double a, const void *p, const double *image);
 void residual_changed(iteration *it);
 /* r = b - A x */
 void recompute_residual(iteration *it);
-/* For when rounding has parted r from b - A x. Computes r in extended precision, and from now on sums the steps
- * apart from x until r is next recomputed, so that x is rounded once and not in every step. */
+/* For when rounding has parted r from b - A x. Computes r in extended precision, and from now on sums the
+ * steps apart from x until r is next recomputed, so that x is rounded once and not in every step. */
 void refine_from_here(iteration *it);
 
 /* ---- exchange.c ---- */

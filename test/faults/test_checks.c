@@ -158,6 +158,15 @@ START_TEST(a_refresh_does_not_adopt_earlier_damage)
 }
 END_TEST
 
+START_TEST(an_analysis_does_not_rest_on_earlier_damage)
+{
+    set_up("cycle=additive");
+    regions_visit(&solver->core, TARGET_COARSE, spoil, NULL);
+    ck_assert_int_eq(shingle_analyze(solver), SHINGLE_OK);
+    ck_assert_double_gt(figure("lambda_min"), 0.0);
+}
+END_TEST
+
 START_TEST(a_refused_refresh_does_not_adopt_earlier_damage)
 {
     set_up("method=auto");
@@ -371,6 +380,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, damaged_coarse_data_is_restored, 0, 2);
     tcase_add_loop_test(tests, checks_follow_a_refresh, 0, 6);
     tcase_add_loop_test(tests, a_refresh_does_not_adopt_earlier_damage, 0, 2);
+    tcase_add_test(tests, an_analysis_does_not_rest_on_earlier_damage);
     tcase_add_test(tests, a_refused_refresh_does_not_adopt_earlier_damage);
     tcase_add_test(tests, opposite_flips_of_one_bit_change_the_digest);
     tcase_add_loop_test(tests, damage_to_any_vector_is_undone, 0, 6);
