@@ -111,7 +111,7 @@ static shingle_error refresh_matrix(shingle_solver *solver, void *raw)
     bool changed = false;
     if (take_options(solver, false, &changed) != SHINGLE_OK)
         return solver->why.code;
-    const refresh_mode mode = changed || is_damaged(solver)                                         ? REFRESH_AFRESH
+    const refresh_mode mode = changed || is_damaged(solver)                   ? REFRESH_AFRESH
                               : solver->options.reuse == REUSE_PRECONDITIONER ? REFRESH_MATRIX_ONLY
                                                                               : REFRESH_NUMBERS;
     return conclude_setup(solver, engine_refresh(&solver->core, raw, mode, &solver->why), started);

@@ -92,6 +92,14 @@ static bool keep_more_directions(iteration *it, const char *reason)
     return resume(it);
 }
 
+static bool damp_more(iteration *it, const char *reason)
+{
+    if (!cycle_damp_more(it->engine->h))
+        return false;
+    engine_explain(it->engine, "%s at step %" PRId64 ": more damping", reason, it->result->steps);
+    return resume(it);
+}
+
 static bool retry_lost_solves(iteration *it, const char *reason)
 {
     fault_settings *settings = &it->faults->settings;
@@ -145,6 +153,8 @@ static void respond(iteration *it, double steps_to_go)
     }
     /* Factor when that is cheaper than going on, and not far dearer than all that has been spent so far. */
     if (try_direct(it, min_real(steps_to_go, 300.0 + 8.0 * (double)it->result->steps), reason))
+        return;
+    if (it->why->code == SHINGLE_OK && steps_to_go > STALLED && damp_more(it, reason))
         return;
     if (it->why->code != SHINGLE_OK || (!it->engine->h->additive && keep_more_directions(it, reason)))
         return;

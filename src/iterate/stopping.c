@@ -9,8 +9,11 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* The residual divided by the diagonal may miss the tolerance by this factor. */
+/* The residual divided by the diagonal may miss the tolerance by this factor. Where the plain residual
+ * understates it by far, it is the only test, of a b that has few entries that count; then it must beat the
+ * tolerance instead. */
 static const double scaled_slack = 10.0;
+static const double far_understated = 1e4;
 /* An updated residual is not trusted beyond this reduction. */
 static const double trusted_reduction = 1e-14;
 
@@ -138,8 +141,9 @@ static double scaled_excess(iteration *it)
     double sums[3] = {0};
     for (int32_t k = 0; k < 3 * pieces_of(it->rows, ROW_GRAIN); k++)
         sums[k % 3] += it->partials[k];
-    return sqrt(sums[0]) /
-           max_real(scaled_slack * it->settings.tol * sqrt(sums[1]), 16.0 * DBL_EPSILON * sqrt(sums[2]));
+    const bool only_test = sqrt(sums[0] / sums[1]) > far_understated * it->norm / it->b_norm;
+    const double allowed = it->settings.tol * sqrt(sums[1]) * (only_test ? 1.0 / scaled_slack : scaled_slack);
+    return sqrt(sums[0]) / max_real(allowed, 16.0 * DBL_EPSILON * sqrt(sums[2]));
 }
 
 static void finish_converged(iteration *it)

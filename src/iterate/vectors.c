@@ -41,6 +41,7 @@ static double total(const iteration *it, int32_t which)
 
 void *new_vector(const iteration *it, size_t entry_size)
 {
+    team_begins(it->engine->shop.crew, DOING_VECTORS);
     return vector_create(it->engine->shop.crew, it->context->vectors, it->rows, entry_size);
 }
 
@@ -139,9 +140,11 @@ static void image_rows(void *context, int32_t begin, int32_t end, int32_t thread
 double multiply_and_dot(const iteration *it, const void *p, double *image, double *descent)
 {
     const linear_system *system = it->engine->system;
+    team_begins(it->engine->shop.crew, DOING_PRODUCTS);
     if (system->apply)
         system->apply(system->context, p, image);
     run(&(pass){it, .x = p, .y = image}, image_rows);
+    team_begins(it->engine->shop.crew, DOING_VECTORS);
     *descent = total(it, 1);
     return total(it, 0);
 }
@@ -153,7 +156,8 @@ static void advance_rows(void *context, int32_t begin, int32_t end, int32_t thre
     (void)thread;
     *partials_of(it, begin) = it->kernels->advance(
         end - begin, job->a, real_from(it->kernels, job->x, begin), (const double *)job->w + begin,
-        (it->increment ? it->increment : it->x) + begin, it->r + begin, it->rounded == it->r ? NULL : real_at(it->kernels, it->rounded, begin));
+        (it->increment ? it->increment : it->x) + begin, it->r + begin,
+        it->rounded == it->r ? NULL : real_at(it->kernels, it->rounded, begin));
 }
 
 void advance(iteration *it, double a, const void *p, const double *image)

@@ -19,9 +19,9 @@ typedef enum slice_layout {
     SLICE_NEAR,      /* uint16_t index[k][l]: column base + index[k][l] */
     SLICE_FAR,       /* int32_t index[k][l]: likewise */
     SLICE_ROWS,      /* int32_t start[LANES + 1], then the columns: rows too uneven to pad */
-    /* Part of a symmetric stencil matrix in double precision, of which only the diagonal and the diagonals above
-     * it are stored, whole and `base` apart. With d = index[k] > 0 and v = values + (k + 1) base, lane l holds
-     * v[l] at d columns to its right, and v[l - d] at d to its left. */
+    /* Part of a symmetric stencil matrix in double precision, of which only the diagonal and the diagonals
+     * above it are stored, whole and `base` apart. With d = index[k] > 0 and v = values + (k + 1) base, lane
+     * l holds v[l] at d columns to its right, and v[l - d] at d to its left. */
     SLICE_MIRRORED
 } slice_layout;
 
@@ -55,6 +55,19 @@ typedef struct envelope {
  */
 enum { COMPACT_ONE = 32767 };
 
+/* A sparse row under construction, whose entries are small dense matrices: `height` rows of BLOCK_WIDTH or
+ * twice that many doubles. Column j's lies at place j & mask, and is zero unless j is listed in `touched`. */
+enum { BLOCK_WIDTH = 8 };
+
+typedef struct block_row {
+    double *sum;
+    bool *seen;
+    int32_t *touched;
+    int32_t count;
+    uint32_t mask;
+    int32_t height, width;
+} block_row;
+
 typedef struct kernel_table {
     precision precision;
     size_t real_size;
@@ -67,8 +80,8 @@ typedef struct kernel_table {
                           double sign, void *y);
 
     /* The same for a matrix in double precision, but real vectors. */
-    void (*multiply_mixed)(const slice *slices, int32_t first, int32_t last, const void *x, const void *addend,
-                           double sign, void *y);
+    void (*multiply_mixed)(const slice *slices, int32_t first, int32_t last, const void *x,
+                           const void *addend, double sign, void *y);
 
     /* x . y, for real x */
     double (*dot)(int32_t count, const void *x, const double *y);
@@ -80,11 +93,8 @@ typedef struct kernel_table {
                       void *rounded);
     void (*from_double)(int32_t count, const double *x, void *y);
     void (*to_double)(int32_t count, const void *x, double *y);
-    /* y[k] = addend[k] + x[index[k]], all real. addend may be NULL or y. */
-    void (*gather)(int32_t count, const int32_t *index, const void *x, const void *addend, void *y);
-
-    /* y[k] = addend[k] + a x[index[k]], likewise. */
-    void (*gather_scaled)(int32_t count, const int32_t *index, double a, const void *x, const void *addend, void *y);
+    /* y[k] = addend[k] + a x[index[k]], all real. addend may be NULL or y. */
+    void (*gather)(int32_t count, const int32_t *index, double a, const void *x, const void *addend, void *y);
 
     /* Factors in place: a_ii comes in diagonal[i][0] and a_ij in lower. A pivot of S A S that is not above
      * `floor` is replaced by 1, which pins that unknown. least[l] is lane l's least pivot before that. */
@@ -95,6 +105,13 @@ typedef struct kernel_table {
     void (*solve_compact)(const envelope *shape, const void *diagonal, const void *lower, void *x);
     /* For each lane, the sum of w_i x_i and that of |w_i x_i|; w may be NULL for ones. */
     void (*lane_sums)(int32_t rows, const void *w, const void *x, double sum[LANES], double size[LANES]);
+    /* row[column[k]] += value[k] w for k < count, where the row's height is 1. */
+    void (*add_scaled_row)(block_row *row, const double *w, int32_t count, const int32_t *column,
+                           const double *value);
+    /* row[column[k]] += v_k w^T for k < count, where v_k is the next `height` of the values. */
+    void (*add_outer_products)(block_row *row, const double *w, int32_t count, const int32_t *column,
+                               const float *value);
+
     /* The sum of x, a multiple of 2 LANES long, read as fast as memory allows: the yardstick for the other
      * kernels. */
     double (*stream)(int64_t count, const void *x);

@@ -158,7 +158,8 @@ static void lane_sums(int32_t rows, const void *w, const void *x, double sum[LAN
                 add_term(w, x, (i + k) * PARTS + p, &total[k], &magnitude[k]);
         for (; i < rows; i++)
             add_term(w, x, i * PARTS + p, total, magnitude);
-        *(lane_results *)(sum + p * WIDTH) = __builtin_convertvector(total[0] + total[1] + total[2], lane_results);
+        *(lane_results *)(sum + p * WIDTH) =
+            __builtin_convertvector(total[0] + total[1] + total[2], lane_results);
         *(lane_results *)(size + p * WIDTH) =
             __builtin_convertvector(magnitude[0] + magnitude[1] + magnitude[2], lane_results);
     }

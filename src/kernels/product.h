@@ -1,6 +1,6 @@
-/* The product of slices with a real vector. table.h includes this once for each kind of product, having defined
- * NUMBER (the matrix's type), PACK (a vector of those), PACK_LOAD and PACK_GATHER (a PACK from reals), RESULT (the
- * type of addend and y), RESULT_LOAD, RESULT_PACK and NAMED. */
+/* The product of slices with a real vector. table.h includes this once for each kind of product, having
+ * defined NUMBER (the matrix's type), PACK (a vector of those), PACK_LOAD and PACK_GATHER (a PACK from
+ * reals), RESULT (the type of addend and y), RESULT_LOAD, RESULT_PACK and NAMED. */
 
 /* sum += the off-diagonal part of a mirrored slice times x, where `own` is x at its first row. */
 KERNEL_INLINE void NAMED(add_mirrored)(const slice *rows, const real *own, PACK *sum)
@@ -15,8 +15,10 @@ KERNEL_INLINE void NAMED(add_mirrored)(const slice *rows, const real *own, PACK 
         for (int32_t p = 0; p < COUNT; p++) {
             PACK mirror;
             __builtin_memcpy(&mirror, value + p * STEP - d, sizeof mirror);
-            if ((size_t)p * sizeof(PACK) % 64 == 0)
-                prefetch_ahead(value + p * STEP, 1024);
+            if ((size_t)p * sizeof(PACK) % 64 == 0) {
+                __builtin_prefetch(value + p * STEP + 4 * LANES, 0, 2);
+                __builtin_prefetch(value + p * STEP + 4 * LANES - d, 0, 2);
+            }
             sum[p] += *(const PACK *)(value + p * STEP) * PACK_LOAD(own + p * STEP + d) +
                       mirror * PACK_LOAD(own + p * STEP - d);
         }
@@ -45,7 +47,8 @@ KERNEL_INLINE void NAMED(add_columns)(const slice *rows, slice_layout layout, bo
     }
 }
 
-static void NAMED(multiply_uneven)(const slice *rows, const real *x, const RESULT *addend, double sign, RESULT *y)
+static void NAMED(multiply_uneven)(const slice *rows, const real *x, const RESULT *addend, double sign,
+                                   RESULT *y)
 {
     const NUMBER *value = rows->values;
     const int32_t *start = rows->index;
@@ -85,7 +88,8 @@ KERNEL_INLINE void NAMED(multiply_padded)(const slice *rows, bool centred, const
         NAMED(add_columns)(rows, SLICE_FAR, centred, value, x, centre, sum);
 #pragma GCC unroll 8
     for (int32_t p = 0; p < COUNT; p++)
-        *(RESULT_PACK *)(y + p * STEP) = __builtin_convertvector(addend ? RESULT_LOAD(addend + p * STEP) + sign * sum[p] : sign * sum[p], RESULT_PACK);
+        *(RESULT_PACK *)(y + p * STEP) = __builtin_convertvector(
+            addend ? RESULT_LOAD(addend + p * STEP) + sign * sum[p] : sign * sum[p], RESULT_PACK);
 }
 
 static void NAMED(multiply)(const slice *slices, int32_t first, int32_t last, const void *x,

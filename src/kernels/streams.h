@@ -48,16 +48,7 @@ static void to_double(int32_t count, const void *x, double *y)
         *(wide *)(y + k) = wide_load((const real *)x + k);
 }
 
-static void gather(int32_t count, const int32_t *index, const void *x, const void *addend, void *y)
-{
-    for (int32_t k = 0; k < count; k += WIDTH) {
-        prefetch_ahead(index + k, 4096);
-        const vector found = vector_gather(x, index + k, false);
-        *(vector *)((real *)y + k) = addend ? vector_load((const real *)addend + k) + found : found;
-    }
-}
-
-static void gather_scaled(int32_t count, const int32_t *index, double a, const void *x, const void *addend, void *y)
+static void gather(int32_t count, const int32_t *index, double a, const void *x, const void *addend, void *y)
 {
     for (int32_t k = 0; k < count; k += WIDTH) {
         prefetch_ahead(index + k, 4096);

@@ -1,4 +1,5 @@
 /* Compiles every kernel body for the including file's VECTOR_BYTES and REAL_BYTES, as KERNEL_TABLE. */
+#include "kernels/blocks.h"
 #include "kernels/lanes.h"
 #include "kernels/streams.h"
 
@@ -51,11 +52,12 @@ const kernel_table KERNEL_TABLE = {
     .from_double = from_double,
     .to_double = to_double,
     .gather = gather,
-    .gather_scaled = gather_scaled,
     .factor = factor,
     .compact = compact,
     .solve = solve,
     .solve_compact = solve_compact,
     .lane_sums = lane_sums,
+    .add_scaled_row = add_scaled_row,
+    .add_outer_products = add_outer_products,
     .stream = stream,
 };

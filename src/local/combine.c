@@ -41,12 +41,13 @@ static void take_owners(void *context, int32_t begin, int32_t end, int32_t threa
     const combination *job = context;
     const kernel_table *kernels = job->locals->kernels;
     (void)thread;
-    kernels->gather_scaled(end - begin, job->locals->owner_slot + begin, job->share, job->locals->slots,
+    kernels->gather(end - begin, job->locals->owner_slot + begin, job->share, job->locals->slots,
                     job->input ? real_from(kernels, job->input, begin) : NULL,
                     real_at(kernels, job->z, begin));
 }
 
-void local_combine_restricted(team *crew, const local_set *locals, double damping, const void *addend, void *z)
+void local_combine_restricted(team *crew, const local_set *locals, double damping, const void *addend,
+                              void *z)
 {
     combination job = {.locals = locals, .share = damping, .input = addend, .z = z};
     team_for_ranges(crew, padded_length(locals->unknowns), ROW_GRAIN, take_owners, &job);
@@ -80,6 +81,32 @@ void local_fill_holes(team *crew, local_set *locals, const round_state *round, c
 {
     combination job = {.locals = locals, .fate = round->fate, .jacobi = jacobi, .input = r};
     team_for_ranges(crew, locals->count, 16 * LANES, fill_subdomains, &job);
+}
+
+static void relax_subdomains(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const double boost = 1.25; /* two steps of different lengths damp a wider band than two equal ones */
+    const combination *job = context;
+    const local_set *locals = job->locals;
+    const precision kind = locals->kernels->precision;
+    (void)thread;
+    for (int32_t s = begin; s < end; s++) {
+        const subdomain_place place = locals->place[s];
+        for (int32_t k = 0, slot = place.first; job->fate[s] != FATE_SURVIVED && k < place.rows;
+             k++, slot += place.stride) {
+            const int32_t i = locals->unknown_at[slot];
+            if (locals->owner_slot[i] == slot)
+                real_set(kind, job->z, i,
+                         real_get(kind, job->z, i) + boost * job->jacobi[i] * real_get(kind, job->input, i));
+        }
+    }
+}
+
+void local_relax_holes(team *crew, const local_set *locals, const round_state *round, const float *jacobi,
+                       const void *r, void *z)
+{
+    combination job = {.locals = locals, .fate = round->fate, .jacobi = jacobi, .input = r, .z = z};
+    team_for_ranges(crew, locals->count, 16 * LANES, relax_subdomains, &job);
 }
 
 static void sum_survivors(void *context, int32_t begin, int32_t end, int32_t thread)

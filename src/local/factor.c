@@ -113,6 +113,7 @@ static bool assemble(const factoring *job, const batch *group, place_table table
         const int32_t rows = job->locals->place[group->subdomain[lane]].rows;
         void *diagonal = real_at(kernels, out->diagonal, lane);
         void *lower = real_at(kernels, out->lower, lane);
+        csr_prefetch(job->a, rows, member, LANES, true);
         places_enter(table, rows, member, LANES);
         out->hash =
             random_mix(out->hash) +

@@ -40,7 +40,7 @@ typedef struct batch {
     int32_t home;   /* the thread that first touched the factor */
     int32_t solver; /* the thread that solved it last */
     bool listed;
-    double delay;    /* seconds for which the emulator stalls its task */
+    double delay; /* seconds for which the emulator stalls its task */
 } batch;
 
 /* Where a subdomain's k-th unknown lies among the slots: at first + k stride. */
@@ -104,10 +104,14 @@ int64_t local_factor_entries(const local_set *locals);
 void local_solve(team *crew, local_set *locals, round_state *round, const referee *rules, const void *r);
 
 /* z = addend + damping times each unknown's value in its owner's result. addend may be NULL or z. */
-void local_combine_restricted(team *crew, const local_set *locals, double damping, const void *addend, void *z);
+void local_combine_restricted(team *crew, const local_set *locals, double damping, const void *addend,
+                              void *z);
 /* Before that, gives the unknowns of each lost owner a surviving neighbour's value, or else jacobi_i r_i. */
 void local_fill_holes(team *crew, local_set *locals, const round_state *round, const float *jacobi,
                       const void *r);
+/* After it, z_i += a Jacobi step for the residual r, on the unknowns of each lost owner. */
+void local_relax_holes(team *crew, const local_set *locals, const round_state *round, const float *jacobi,
+                       const void *r, void *z);
 /* z = share addend + the weighted sum of the survivors; of all if fate is NULL. weight may be NULL for ones.
  */
 void local_combine_additive(team *crew, const local_set *locals, const uint8_t *fate, const double *weight,

@@ -16,7 +16,7 @@ static bool is_checked(const sweep *job)
 void task_gather(const sweep *job, const batch *group, void *x, expectation *expected)
 {
     const local_set *locals = job->locals;
-    locals->kernels->gather(group->slots, locals->unknown_at + group->offset, job->r, NULL, x);
+    locals->kernels->gather(group->slots, locals->unknown_at + group->offset, 1.0, job->r, NULL, x);
     if (is_checked(job))
         checksum_expect(locals, group, x, expected);
 }

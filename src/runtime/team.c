@@ -36,12 +36,23 @@ struct team {
     atomic_bool closing;
     _Alignas(CACHE_LINE) _Atomic int32_t settled;
     _Atomic int32_t helpers;
+    _Alignas(CACHE_LINE) stopwatch watch;
     seat seats[];
 };
 
 double clock_seconds(void)
 {
     return omp_get_wtime();
+}
+
+void team_begins(team *crew, activity next)
+{
+    stopwatch_switch(&crew->watch, next, clock_seconds());
+}
+
+stopwatch *team_stopwatch(team *crew)
+{
+    return &crew->watch;
 }
 
 /* Yielding matters when threads outnumber cores. */
@@ -212,7 +223,9 @@ void team_run(team *crew, int32_t threads, void (*drive)(void *context), void *c
         const float_mode callers = float_mode_enter();
         if (omp_get_thread_num() == 0) {
             crew->size = omp_get_num_threads();
+            team_begins(crew, DOING_IMPORT);
             drive(context);
+            team_begins(crew, DOING_NOTHING);
             atomic_store(&crew->closing, true);
         }
 #pragma omp barrier

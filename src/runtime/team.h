@@ -7,6 +7,8 @@
 #ifndef RUNTIME_TEAM_H
 #define RUNTIME_TEAM_H
 
+#include "runtime/stopwatch.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -41,6 +43,10 @@ void team_for_ranges(team *crew, int32_t count, int32_t grain, team_range_body b
  * until they say otherwise, or until team_wait_for_stragglers() or team_run() returns. */
 void team_for_impatiently(team *crew, int32_t count, team_body body, void *context, double patience);
 void team_wait_for_stragglers(team *crew);
+
+/* For the driver: notes what it begins. */
+void team_begins(team *crew, activity next);
+stopwatch *team_stopwatch(team *crew);
 
 /* Seconds on a monotonic clock. */
 double clock_seconds(void);

@@ -2,6 +2,7 @@
 #ifndef SPARSE_CSR_H
 #define SPARSE_CSR_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* A view; whoever made it owns the arrays. Indices count from 0, and a row holds no column twice. A system's
@@ -16,6 +17,17 @@ typedef struct csr {
 static inline int32_t csr_entries(const csr *a)
 {
     return a->start[a->rows];
+}
+
+/* Starts fetching rows that lie scattered in memory, all at once, so that their misses overlap. */
+static inline void csr_prefetch(const csr *a, int32_t count, const int32_t *row, int32_t stride, bool values)
+{
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t first = a->start[row[k * stride]];
+        __builtin_prefetch(a->column + first, 0, 2);
+        if (values)
+            __builtin_prefetch(a->value + first + 2, 0, 2);
+    }
 }
 
 /* a_ij in a sorted row, or 0. */

@@ -35,7 +35,8 @@ int32_t sliced_row_length(const sliced *a, int32_t i)
     return rows->layout == SLICE_MIRRORED ? 2 * rows->width : rows->width;
 }
 
-static inline __attribute__((always_inline)) double entry_of(const sliced *a, int32_t i, int32_t k, int32_t *column)
+static inline __attribute__((always_inline)) double entry_of(const sliced *a, int32_t i, int32_t k,
+                                                             int32_t *column)
 {
     const slice *rows = &a->slices[i / LANES];
     const int32_t *index = rows->index;
@@ -52,7 +53,7 @@ static inline __attribute__((always_inline)) double entry_of(const sliced *a, in
     } else {
         *column = rows->base + (rows->layout == SLICE_DIAGONALS ? index[k] + l
                                 : rows->layout == SLICE_FAR     ? index[k * LANES + l]
-                                                                : ((const uint16_t *)rows->index)[k * LANES + l]);
+                                                            : ((const uint16_t *)rows->index)[k * LANES + l]);
     }
     return real_get(a->precision, rows->values, at);
 }
@@ -112,8 +113,8 @@ static void multiply_slices(void *context, int32_t first, int32_t last, int32_t 
         job->a->slices, first, last, job->x, job->addend, job->sign, job->y);
 }
 
-void sliced_multiply(team *crew, const kernel_table *kernels, const sliced *a, const void *x, const void *addend,
-                     double sign, void *y)
+void sliced_multiply(team *crew, const kernel_table *kernels, const sliced *a, const void *x,
+                     const void *addend, double sign, void *y)
 {
     product job = {kernels, a, x, addend, sign, y};
     /* Small matrices are coarse ones with long rows, and need finer items to occupy the team. */

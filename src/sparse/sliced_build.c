@@ -97,7 +97,8 @@ static void build_slices(void *context, int32_t begin, int32_t end, int32_t thre
 
 bool sliced_fill(const workshop *shop, const row_source *source, int32_t first, int32_t last, sliced *result)
 {
-    building job = {shop, source, first, result, thread_tables_create(shop, REMEMBERED * sizeof(stored_block))};
+    building job = {shop, source, first, result,
+                    thread_tables_create(shop, REMEMBERED * sizeof(stored_block))};
     if (workshop_ok(shop))
         team_for_ranges(shop->crew, last - first, SLICE_GRAIN, build_slices, &job);
     return workshop_ok(shop);

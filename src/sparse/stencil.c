@@ -86,7 +86,7 @@ static void fill_diagonals(void *context, int32_t begin, int32_t end, int32_t th
         }
     }
     for (int32_t i = begin; i < end; i += LANES)
-        s->result->slices[i / LANES] = (slice){s->result->diagonals + i, s->index,      s->stride,
+        s->result->slices[i / LANES] = (slice){s->result->diagonals + i, s->index,       s->stride,
                                                (uint16_t)(count - 1),    SLICE_MIRRORED, DIAGONAL_STORED};
     if (stray)
         atomic_store(&s->stray, true);
@@ -99,7 +99,8 @@ bool sliced_from_symmetric(const workshop *shop, const csr *a, sliced *result)
         return sliced_from_square(shop, a, PRECISION_DOUBLE, result);
     const int32_t count = padded_length(a->rows) / LANES;
     const int32_t edge = pieces_of(s.offset[s.count - 1], LANES) + 1;
-    s.stride = (count | 1) * LANES; /* an odd number of slices, so the diagonals fall in different cache sets */
+    s.stride =
+        (count | 1) * LANES; /* an odd number of slices, so the diagonals fall in different cache sets */
     const arena_mark mark = arena_save(shop->keep);
     *result = (sliced){a->rows,
                        count,
@@ -120,5 +121,6 @@ bool sliced_from_symmetric(const workshop *shop, const csr *a, sliced *result)
     }
     /* Near both ends the diagonals would reach outside the vectors. */
     const row_source source = rows_of_square(a);
-    return sliced_fill(shop, &source, 0, edge, result) && sliced_fill(shop, &source, count - edge, count, result);
+    return sliced_fill(shop, &source, 0, edge, result) &&
+           sliced_fill(shop, &source, count - edge, count, result);
 }

@@ -1,6 +1,7 @@
 #include "splitting/aggregate.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     FREE = -2,
@@ -60,13 +61,14 @@ static int32_t close_ring(const strength *links, int32_t *label, int32_t root, i
 
 /* A root whose neighbours are all free takes them. On a five- or seven-point grid that is a cross, which is
  * then filled up to a box: three times fewer coarse nodes in 3D, and a compact coarse stencil. */
-static int32_t plant_roots(const strength *links, int32_t *label)
+static int32_t plant_roots(const strength *links, int32_t *label, int32_t *root)
 {
     int32_t count = 0;
     for (int32_t i = 0; i < links->graph.rows; i++) {
         int32_t ring[2 * STAR_DEGREE];
         if (label[i] != FREE)
             continue;
+        root[count] = i;
         if (isinf(links->threshold[i])) {
             label[i] = is_hub(links, i) ? count++ : NO_AGGREGATE;
             continue;
@@ -85,8 +87,10 @@ static int32_t plant_roots(const strength *links, int32_t *label)
     return count;
 }
 
-/* The aggregate to which node i is most strongly tied, or FREE. */
-static int32_t best_aggregate(const strength *links, const int32_t *label, int32_t i, bool mutual_only)
+/* The aggregate to which node i is most strongly tied, or FREE. With the roots, only mutual couplings count,
+ * and a near tie goes to the root with the nearest number. That keeps the boxes of a trilinear grid whole,
+ * where the centre of a face is tied as much to the next box as to its own. */
+static int32_t best_aggregate(const strength *links, const int32_t *label, const int32_t *root, int32_t i)
 {
     enum { MOST_RIVALS = 16 };
     int32_t rival[MOST_RIVALS];
@@ -95,8 +99,7 @@ static int32_t best_aggregate(const strength *links, const int32_t *label, int32
     int32_t best = 0;
     for (int32_t k = links->graph.start[i]; k < links->graph.start[i + 1]; k++) {
         const int32_t other = label[links->graph.column[k]];
-        if (other < 0 || -links->graph.value[k] < links->threshold[i] ||
-            (mutual_only && !is_mutual(links, i, k)))
+        if (other < 0 || -links->graph.value[k] < links->threshold[i] || (root && !is_mutual(links, i, k)))
             continue;
         int32_t r = 0;
         while (r < rivals && rival[r] != other)
@@ -110,12 +113,16 @@ static int32_t best_aggregate(const strength *links, const int32_t *label, int32
         pull[r] -= links->graph.value[k];
         best = pull[r] > pull[best] ? r : best;
     }
+    const double enough = rivals > 0 ? 0.6 * pull[best] : 0.0;
+    for (int32_t r = 0; r < rivals && root; r++)
+        if (pull[r] >= enough && abs(root[rival[r]] - i) < abs(root[rival[best]] - i))
+            best = r;
     return rivals > 0 ? rival[best] : FREE;
 }
 
 typedef struct attaching {
     const strength *links;
-    const int32_t *planted;
+    const int32_t *planted, *root;
     int32_t *label;
 } attaching;
 
@@ -124,8 +131,8 @@ static void attach_nodes(void *context, int32_t begin, int32_t end, int32_t thre
     const attaching *job = context;
     (void)thread;
     for (int32_t i = begin; i < end; i++)
-        job->label[i] =
-            job->planted[i] == FREE ? best_aggregate(job->links, job->planted, i, true) : job->planted[i];
+        job->label[i] = job->planted[i] == FREE ? best_aggregate(job->links, job->planted, job->root, i)
+                                                : job->planted[i];
 }
 
 bool aggregate_nodes(const workshop *shop, const strength *links, labelling *aggregates)
@@ -133,18 +140,19 @@ bool aggregate_nodes(const workshop *shop, const strength *links, labelling *agg
     const int32_t nodes = links->graph.rows;
     int32_t *planted = ARENA_NEW(shop->scratch, int32_t, nodes);
     int32_t *label = ARENA_NEW(shop->keep, int32_t, nodes);
-    if (!planted || !label)
+    int32_t *root = ARENA_NEW(shop->scratch, int32_t, nodes);
+    if (!planted || !label || !root)
         return false;
     for (int32_t i = 0; i < nodes; i++)
         planted[i] = FREE;
-    int32_t count = plant_roots(links, planted);
-    attaching job = {links, planted, label};
+    int32_t count = plant_roots(links, planted, root);
+    attaching job = {links, planted, root, label};
     team_for_ranges(shop->crew, nodes, ROW_GRAIN, attach_nodes, &job);
     int32_t left_out = 0;
     /* What is left depends only on nodes that do not depend on it. */
     for (int32_t i = 0; i < nodes; i++) {
         if (label[i] == FREE)
-            label[i] = best_aggregate(links, label, i, false);
+            label[i] = best_aggregate(links, label, NULL, i);
         if (label[i] == FREE)
             label[i] = count++;
         left_out += label[i] == NO_AGGREGATE;

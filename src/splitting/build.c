@@ -15,7 +15,7 @@ static void start_hierarchy(const workshop *shop, const setup_input *in, hierarc
     h->kernels =
         shop->kernels->in[in->plan->precision == PRECISE_SINGLE ? PRECISION_SINGLE : PRECISION_DOUBLE];
     h->additive = in->plan->cycle == CYCLE_ADDITIVE;
-    h->shifted = in->system->null_space.values != NULL;
+    h->shifted = in->system->null_space.values || in->system->record.survey.balanced_rows == in->a->rows;
     h->depth = h->block = 1;
     h->levels[0].damping = 1.0;
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1};
@@ -94,6 +94,7 @@ static bool build_subdomains(stage *stages)
     for (stage *now = stages; now < stages + stages->h->depth && !is_coarsest(now); now++) {
         subdomains sets;
         arena_reset(now->shop->scratch);
+        team_begins(now->shop->crew, DOING_SUBDOMAINS);
         if (!stage_subdomains(now, &sets))
             return false;
         now->h->levels[now->l].overlaps = sets.start[sets.count] > now->h->levels[now->l].a.rows;
@@ -105,43 +106,34 @@ static bool build_subdomains(stage *stages)
 }
 
 /* All that depends on the pattern. Its temporary memory is gone before the factors take theirs. */
-static shingle_error build_structure(const workshop *shop, arena *transfers, const setup_input *in, hierarchy *h,
-                                     failure *why)
+static bool build_structure(const workshop *shop, arena *transfers, const setup_input *in, hierarchy *h)
 {
     stage stages[MOST_LEVELS];
     for (int32_t l = 0; l < MOST_LEVELS; l++)
         stages[l] = (stage){shop, transfers, in, h, l, .block = 1, .modes.count = 1};
     stages->grid = given_boxes(in);
-    if (!in->hints->set_start &&
-        modes_choose(shop, in->system, in->a, in->plan, in->hints, &stages->block, &stages->modes, why))
-        return why->code;
+    if (!in->hints->set_start && !modes_choose(shop->keep, in, &stages->block, &stages->modes))
+        return false;
     h->block = stages->block;
-    return build_coarse_spaces(stages) && build_subdomains(stages) ? SHINGLE_OK : FAIL_MEMORY(why);
+    return build_coarse_spaces(stages) && build_subdomains(stages);
 }
 
-shingle_error hierarchy_build(const workshop *shop, const setup_input *in, hierarchy *h, failure *why)
+bool hierarchy_build(const workshop *shop, const setup_input *in, hierarchy *h)
 {
     const workshop staging = workshop_keeping(shop, arena_sibling(h->structure));
     arena *transfers = arena_sibling(h->structure);
     start_hierarchy(shop, in, h);
-    const shingle_error error = staging.keep && transfers
-                                    ? build_structure(&staging, h->additive ? h->structure : transfers, in, h, why)
-                                    : FAIL_MEMORY(why);
+    bool built =
+        staging.keep && transfers && build_structure(&staging, h->additive ? h->structure : transfers, in, h);
     arena_destroy(staging.keep);
     arena_destroy(transfers);
     arena_release(shop->scratch);
-    if (error != SHINGLE_OK)
-        return error;
-    for (int32_t l = 0; l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {
+    for (int32_t l = 0; built && l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {
         arena_reset(shop->scratch);
-        if (!level_factor(shop, in->system, h, l))
-            return FAIL_MEMORY(why);
+        built = level_factor(shop, in->system, h, l);
     }
-    if (!create_vectors(shop, h))
-        return FAIL_MEMORY(why);
-    if (h->additive || h->verdict.verdict > CHOLESKY_SINGULAR)
-        return SHINGLE_OK;
-    return cycle_shape(shop, in->system, h) ? SHINGLE_OK : FAIL_MEMORY(why);
+    return built && create_vectors(shop, h) &&
+           (h->additive || h->verdict.verdict > CHOLESKY_SINGULAR || cycle_shape(shop, in->system, h));
 }
 
 bool hierarchy_plan_direct(const workshop *shop, const setup_input *in, hierarchy *h, cholesky_cost *cost)
@@ -154,6 +146,7 @@ bool hierarchy_plan_direct(const workshop *shop, const setup_input *in, hierarch
     for (int32_t i = 0; i < in->a->rows; i++)
         whole.member[i] = i;
     start_hierarchy(shop, in, h);
+    team_begins(shop->crew, DOING_SUBDOMAINS);
     if (!analyse_level(shop, in, h, 0, &whole))
         return false;
     batch *only = &h->levels[0].locals->batches[0];

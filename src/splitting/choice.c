@@ -61,12 +61,11 @@ shingle_error build_planned(engine *e, const csr *a, const splitting_plan *plan,
     }
     const setup_input in = {e->system, a, &e->plan, e->hints};
     e->h = hierarchy_create(e->account, team_capacity(e->shop.crew));
-    const shingle_error error = e->h ? hierarchy_build(&e->shop, &in, e->h, why) : FAIL_MEMORY(why);
-    if (error != SHINGLE_OK) {
-        hierarchy_destroy(e->h);
-        e->h = NULL;
-    }
-    return error;
+    if (e->h && hierarchy_build(&e->shop, &in, e->h))
+        return SHINGLE_OK;
+    hierarchy_destroy(e->h);
+    e->h = NULL;
+    return FAIL_MEMORY(why);
 }
 
 /* Aggregation serves a matrix well if its rows look like diffusion, or the caller has named its modes. */

@@ -12,29 +12,34 @@ static void solve_coarsest(const workshop *shop, hierarchy *h)
 {
     const level *last = &h->levels[h->depth - 1];
     const int32_t length = padded_length(last->a.rows);
+    team_begins(shop->crew, DOING_COARSEST);
     h->kernels->to_double(length, last->r, h->coarsest_work);
     cholesky_solve(shop->crew, h->coarsest, h->coarsest_work);
     h->kernels->from_double(length, h->coarsest_work, last->z);
 }
 
-static void multiply(const workshop *shop, const hierarchy *h, const sliced *a, const void *x, const void *addend,
-                     double sign, void *y)
+static void multiply(const workshop *shop, const hierarchy *h, const sliced *a, const void *x,
+                     const void *addend, double sign, void *y)
 {
+    team_begins(shop->crew, sign < 0.0 ? DOING_PRODUCTS : DOING_TRANSFERS); /* only residuals subtract */
     sliced_multiply(shop->crew, h->kernels, a, x, addend, sign, y);
 }
 
 /* z = addend + the owners' solutions for r. */
-static void sweep_level(const workshop *shop, level *at, const referee *rules, const void *r, const void *addend,
-                        void *z)
+static void sweep_level(const workshop *shop, level *at, const referee *rules, const void *r,
+                        const void *addend, void *z)
 {
+    team_begins(shop->crew, DOING_LOCAL_SOLVES);
     round_play(shop->crew, &at->round, rules, r, no_coarse_solver);
+    team_begins(shop->crew, DOING_SUMS);
     if (at->round.survivors < at->round.count)
         local_fill_holes(shop->crew, at->locals, &at->round, at->jacobi, r);
     local_combine_restricted(shop->crew, at->locals, at->damping, addend, z);
 }
 
 /* What z leaves of r. */
-static const void *remainder_of(const workshop *shop, const hierarchy *h, const level *at, const void *r, const void *z)
+static const void *remainder_of(const workshop *shop, const hierarchy *h, const level *at, const void *r,
+                                const void *z)
 {
     if (!z)
         return r;
@@ -43,8 +48,8 @@ static const void *remainder_of(const workshop *shop, const hierarchy *h, const 
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): once for each level */
-static void restricted_cycle(const workshop *shop, hierarchy *h, int32_t l, const referee *rules, const void *r,
-                             void *z)
+static void restricted_cycle(const workshop *shop, hierarchy *h, int32_t l, const referee *rules,
+                             const void *r, void *z)
 {
     level *at = &h->levels[l];
     if (!at->locals) {
@@ -65,6 +70,10 @@ static void restricted_cycle(const workshop *shop, hierarchy *h, int32_t l, cons
         restricted_cycle(shop, h, l + 1, rules, at[1].r, at[1].z);
         multiply(shop, h, &at->up, at[1].z, so_far, 1.0, z);
         sweep_level(shop, at, rules, remainder_of(shop, h, at, r, z), z, z);
+        /* One Jacobi step is a poor stand-in for a solve with overlap, and a second is worth its product. */
+        if (at->overlaps && at->round.survivors < at->round.count)
+            local_relax_holes(shop->crew, at->locals, &at->round, at->jacobi, remainder_of(shop, h, at, r, z),
+                              z);
     }
 }
 
@@ -81,7 +90,8 @@ static void solve_coarse_problem(void *context)
     const workshop *shop = job->shop;
     hierarchy *h = job->h;
     for (int32_t l = 0; l + 1 < h->depth; l++)
-        multiply(shop, h, &h->levels[l].down, l == 0 ? job->r : h->levels[l].r, NULL, 1.0, h->levels[l + 1].r);
+        multiply(shop, h, &h->levels[l].down, l == 0 ? job->r : h->levels[l].r, NULL, 1.0,
+                 h->levels[l + 1].r);
     for (int32_t l = h->depth - 1; l > 0; l--) {
         level *at = &h->levels[l];
         if (!at->locals) {
@@ -111,6 +121,7 @@ void additive_solve(const workshop *shop, hierarchy *h, const referee *rules, co
     level *finest = &h->levels[0];
     coarse_problem job = {shop, h, r};
     const bool has_coarse = finest->round.count > finest->locals->count;
+    team_begins(shop->crew, DOING_LOCAL_SOLVES);
     round_play(shop->crew, &finest->round, rules, r,
                has_coarse ? (coarse_solver){solve_coarse_problem, &job} : no_coarse_solver);
     if (has_coarse && rules && rules->poison && finest->round.fate[finest->locals->count] != FATE_SURVIVED)
@@ -126,6 +137,7 @@ void additive_combine(const workshop *shop, hierarchy *h, const double *weight, 
     const bool with_coarse = finest->round.count > coarse && (!fates || fates[coarse] == FATE_SURVIVED);
     if (with_coarse)
         multiply(shop, h, &finest->up, h->levels[1].z, NULL, 1.0, finest->t);
+    team_begins(shop->crew, DOING_SUMS);
     local_combine_additive(shop->crew, finest->locals, fates, weight,
                            with_coarse && weight ? weight[coarse] : 1.0, with_coarse ? finest->t : NULL, d);
 }
@@ -139,6 +151,7 @@ void cycle_apply(const workshop *shop, hierarchy *h, const referee *rules, const
     } else {
         restricted_cycle(shop, h, 0, rules, r, d);
     }
+    team_begins(shop->crew, DOING_VECTORS);
 }
 
 /* About 0.8 / a_ii, and less where the row is not diagonally dominant, so that the step cannot overshoot. */

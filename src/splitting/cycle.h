@@ -7,6 +7,9 @@
 /* Sets the restricted cycle's damping and visits, once the levels are factored. False when out of memory. */
 bool cycle_shape(const workshop *shop, const linear_system *system, hierarchy *h);
 
+/* Damps the sweeps without overlap further. False if there are none, or they are damped to the full. */
+bool cycle_damp_more(hierarchy *h);
+
 /* Makes what the cycle needs beyond the plain restricted one: for the additive sum, and for what the referee,
  * which may be NULL, can do. False when out of memory. */
 bool cycle_prepare(const workshop *shop, hierarchy *h, const referee *rules);

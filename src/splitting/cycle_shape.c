@@ -8,10 +8,11 @@
 
 enum { POWER_STEPS = 5 };
 
-/* Two sweeps without overlap reduce the error only if damping x lambda < 2, where lambda is the largest eigenvalue
- * of a sweep times A. For a diagonally dominant matrix it is at most 2. */
+/* Two sweeps without overlap reduce the error only if damping x lambda < 2, where lambda is the largest
+ * eigenvalue of a sweep times A. For a diagonally dominant matrix it is at most 2. */
 static const double dominant_damping = 0.88;
 static const double damping_times_lambda = 1.6; /* since a few power steps fall short of lambda */
+static const double least_damping = 0.4;
 
 /* The most work on level 1 beside that on the finest, and the same for each next level. */
 static const double first_share = 0.45;
@@ -36,7 +37,8 @@ static double largest_eigenvalue(const workshop *shop, level *at, void *z, void 
     void *r = at->t;
     double lambda = 0.0;
     for (int32_t i = 0; i < at->a.rows; i++)
-        real_set(kernels->precision, r, i, (random_uniform(0, i) - 0.5) * sqrt(sliced_diagonal(&at->matrix, i)));
+        real_set(kernels->precision, r, i,
+                 (random_uniform(0, i) - 0.5) * sqrt(sliced_diagonal(&at->matrix, i)));
     for (int32_t step = 0; step < POWER_STEPS; step++) {
         local_solve(shop->crew, at->locals, &at->round, NULL, r);
         local_combine_restricted(shop->crew, at->locals, 1.0, NULL, z);
@@ -61,14 +63,15 @@ static bool choose_damping(const workshop *shop, const linear_system *system, le
     void *image = vector_create(shop->crew, shop->scratch, at->a.rows, at->locals->kernels->real_size);
     if (!z || !image)
         return false;
-    at->damping = min_real(damping_times_lambda / max_real(largest_eigenvalue(shop, at, z, image), 1.0), at->damping);
+    at->damping =
+        min_real(damping_times_lambda / max_real(largest_eigenvalue(shop, at, z, image), 1.0), at->damping);
     return true;
 }
 
 bool cycle_shape(const workshop *shop, const linear_system *system, hierarchy *h)
 {
-    /* A second cycle on a coarse level keeps the step count from growing with the depth. It is made wherever all
-     * the work on that level stays below a share, which shrinks with the depth, of the finest level's. */
+    /* A second cycle on a coarse level keeps the step count from growing with the depth. It is made wherever
+     * all the work on that level stays below a share, which shrinks with the depth, of the finest level's. */
     double allowance = first_share * system->record.entries;
     double cycles = 1.0;
     for (level *at = h->levels; at < h->levels + h->depth && at->locals; at++) {
@@ -81,4 +84,16 @@ bool cycle_shape(const workshop *shop, const linear_system *system, hierarchy *h
             return false;
     }
     return true;
+}
+
+bool cycle_damp_more(hierarchy *h)
+{
+    bool changed = false;
+    for (level *at = h->levels; at + 1 < h->levels + h->depth && !h->additive; at++) {
+        if (!at->overlaps && at->damping > least_damping) {
+            at->damping = max_real(0.6 * at->damping, least_damping);
+            changed = true;
+        }
+    }
+    return changed;
 }

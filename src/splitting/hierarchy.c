@@ -43,6 +43,7 @@ galerkin_result level_coarsen(const workshop *shop, hierarchy *h, int32_t l, int
     level *coarse = &h->levels[l + 1];
     const galerkin_input in = {&fine->a, fine->bandwidth, &fine->interpolation, &fine->restriction,
                                most_entries};
+    team_begins(shop->crew, DOING_GALERKIN);
     const galerkin_result result = galerkin_product(&numbering, &in, &coarse->a);
     if (result == GALERKIN_INDEFINITE)
         note_verdict(h, l + 1, (factor_report){CHOLESKY_INDEFINITE, -1});
@@ -83,13 +84,15 @@ static bool pack_matrix(const workshop *shop, const linear_system *system, hiera
     at->jacobi = NULL;
     if (l == 0)
         at->matrix = system->matrix;
-    return l == 0 || h->additive || sliced_from_square(&numbering, &at->a, h->kernels->precision, &at->matrix);
+    return l == 0 || h->additive ||
+           sliced_from_square(&numbering, &at->a, h->kernels->precision, &at->matrix);
 }
 
 bool level_factor(const workshop *shop, const linear_system *system, hierarchy *h, int32_t l)
 {
     const workshop keeping = workshop_keeping(shop, h->structure);
     level *at = &h->levels[l];
+    team_begins(shop->crew, DOING_FACTORS);
     if (!at->locals)
         note_verdict(h, l, factor_coarsest(shop, h, at->a));
     else if (pack_matrix(shop, system, h, l))
@@ -110,12 +113,14 @@ static bool recover_transfers(const workshop *shop, const hierarchy *h, level *a
 
 bool hierarchy_refresh(const workshop *shop, const setup_input *in, hierarchy *h)
 {
+    arena_forgive(h->structure);
     arena_reset(h->numbers);
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1};
     h->levels[0].a = *in->a;
     for (int32_t l = 0; l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {
         arena_reset(shop->scratch);
-        if (l + 1 < h->depth && (!recover_transfers(shop, h, &h->levels[l]) || level_coarsen(shop, h, l, INT32_MAX) == GALERKIN_NO_MEMORY))
+        if (l + 1 < h->depth && (!recover_transfers(shop, h, &h->levels[l]) ||
+                                 level_coarsen(shop, h, l, INT32_MAX) == GALERKIN_NO_MEMORY))
             return false;
         arena_reset(shop->scratch);
         if (!level_factor(shop, in->system, h, l))

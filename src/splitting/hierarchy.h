@@ -13,12 +13,12 @@ typedef struct level {
     round_state round;
     /* From and to the next level. Only a refresh and the additive cycle keep their arrays after set-up. */
     transfer interpolation, restriction;
-    bool overlaps;  /* if not, the cycle sweeps before the coarse correction too, and damps */
+    bool overlaps; /* if not, the cycle sweeps before the coarse correction too, and damps */
     double damping;
-    int32_t visits; /* cycles on this level, for each on the finer one */
-    sliced matrix, up, down;             /* A, P and its transpose, as the cycle applies them */
-    float *jacobi;                       /* weights that fill holes, once faults are expected */
-    void *r, *z, *t; /* residual, correction and work space; the finest level borrows the first two */
+    int32_t visits;          /* cycles on this level, for each on the finer one */
+    sliced matrix, up, down; /* A, P and its transpose, as the cycle applies them */
+    float *jacobi;           /* weights that fill holes, once faults are expected */
+    void *r, *z, *t;         /* residual, correction and work space; the finest level borrows the first two */
 } level;
 
 typedef struct hierarchy {
@@ -32,7 +32,7 @@ typedef struct hierarchy {
     cholesky *coarsest; /* of the last level, unless that has subdomains */
     double *coarsest_work;
     factor_report verdict; /* the worst; unless it is definite or singular, nothing here may be used */
-    int32_t block;  /* of the finest level */
+    int32_t block;         /* of the finest level */
 } hierarchy;
 
 /* Set-up takes two arenas besides the hierarchy's: shop->scratch, which it resets as it goes, and shop->keep,
@@ -48,13 +48,13 @@ typedef struct setup_input {
 hierarchy *hierarchy_create(budget *account, int32_t threads);
 void hierarchy_destroy(hierarchy *h);
 
-/* Builds and factors the levels. */
-shingle_error hierarchy_build(const workshop *shop, const setup_input *in, hierarchy *h, failure *why);
+/* Builds and factors the levels. Like the next two, it is false when out of memory. */
+bool hierarchy_build(const workshop *shop, const setup_input *in, hierarchy *h);
 
 /* Prepares a single subdomain, and says what hierarchy_refresh() will take to factor it. */
 bool hierarchy_plan_direct(const workshop *shop, const setup_input *in, hierarchy *h, cholesky_cost *cost);
 
-/* Computes all the numbers from a matrix with the pattern of the first. False when out of memory. */
+/* Computes all the numbers from a matrix with the pattern of the first. */
 bool hierarchy_refresh(const workshop *shop, const setup_input *in, hierarchy *h);
 
 static inline bool hierarchy_is_direct(const hierarchy *h)

@@ -8,10 +8,10 @@
 
 /* Both leave P = T unless `smoothed`, put P in shop->keep, and return false when out of memory. */
 
-/* For a scalar problem whose mode is the constant. Weak couplings are moved to the diagonal first, so P keeps
- * the constant and spreads along strong couplings only. */
-bool interpolate_constant(const workshop *shop, const strength *links, const labelling *aggregates,
-                          bool smoothed, transfer *p);
+/* For a scalar problem, whose mode may be NULL for the constant; the coarse level's is the constant. Weak
+ * couplings are moved to the diagonal first, so P keeps the mode and spreads along strong couplings only. */
+bool interpolate_scalar(const workshop *shop, const strength *links, const labelling *aggregates,
+                        const double *mode, bool smoothed, transfer *p);
 
 /* For any modes. coarse_modes, whose values the caller provides, receives them on the coarse level. A mode
  * that depends on the others within an aggregate leaves a zero column there. */

@@ -3,8 +3,8 @@
 #include "runtime/minmax.h"
 #include "runtime/random.h"
 
+#include <float.h>
 #include <math.h>
-#include <string.h>
 
 enum { NODE_SAMPLES = 200, LARGEST_DETECTED_BLOCK = 6 };
 
@@ -92,31 +92,66 @@ static bool rigid_body_modes(arena *keep, int32_t rows, int32_t block, const den
     return true;
 }
 
-static bool is_one_constant(const dense *vectors)
+/* Whether the matrix looks like diffusion once scaled to a unit diagonal, as after a change of units row by
+ * row. */
+static bool is_scaled_diffusion(const csr *a)
 {
-    for (int32_t i = 1; i < vectors->rows; i++)
-        if (vectors->values[i] != vectors->values[0])
-            return false;
-    return vectors->count == 1;
+    int32_t alike = 0;
+    for (int32_t sample = 0; sample < NODE_SAMPLES; sample++) {
+        const int32_t i = random_below(0, sample, a->rows);
+        const int32_t end = min_int(a->start[i + 1], a->start[i] + 1000);
+        double sum = 0.0;
+        double size = 0.0;
+        for (int32_t k = a->start[i]; k < end; k++) {
+            const double entry = a->value[k] / sqrt(csr_find(a, a->column[k], a->column[k]));
+            sum += entry;
+            size += fabs(entry);
+        }
+        alike += fabs(sum) < 0.1 * size && size < 2.25 * sqrt(csr_find(a, i, i));
+    }
+    return alike >= NODE_SAMPLES * 4 / 5;
 }
 
-shingle_error modes_choose(const workshop *shop, const linear_system *system, const csr *a,
-                           const splitting_plan *plan, const problem_hints *hints, int32_t *block,
-                           dense *modes, failure *why)
+/* The given vectors, or else diag(A)^-1/2, each with a largest entry of 1. One constant becomes no values. */
+static bool normalised_modes(arena *keep, const csr *a, int32_t block, const dense *given, dense *modes)
 {
-    const dense *points = &hints->coordinates;
-    const dense *given = hints->near_null.values ? &hints->near_null : &system->null_space;
-    const bool scalar_rows = system->record.survey.dominant_rows >= a->rows - a->rows / 10;
+    const int32_t count = given ? given->count : 1;
+    *modes = (dense){a->rows, count, ARENA_NEW(keep, double, (int64_t)a->rows *count)};
+    if (!modes->values)
+        return false;
+    bool constant = count == 1 && block == 1;
+    for (int64_t c = 0; c < count; c++) {
+        double *v = modes->values + c * a->rows;
+        double largest = DBL_MIN;
+        for (int32_t i = 0; i < a->rows; i++) {
+            v[i] = given ? given->values[c * a->rows + i] : 1.0 / sqrt(csr_find(a, i, i));
+            largest = max_real(largest, fabs(v[i]));
+            constant &= v[i] == v[0];
+        }
+        for (int32_t i = 0; i < a->rows; i++)
+            v[i] /= largest;
+    }
+    if (constant)
+        modes->values = NULL;
+    return true;
+}
+
+bool modes_choose(arena *keep, const setup_input *in, int32_t *block, dense *modes)
+{
+    const csr *a = in->a;
+    const splitting_plan *plan = in->plan;
+    const dense *points = &in->hints->coordinates;
+    const dense *given = in->hints->near_null.values ? &in->hints->near_null : &in->system->null_space;
+    const bool scalar_rows = in->system->record.survey.dominant_rows >= a->rows - a->rows / 10;
     *block = plan->block_size > 0 ? plan->block_size
              : points->values     ? a->rows / points->rows
              : plan->grid[0] > 0  ? a->rows / (plan->grid[0] * plan->grid[1] * plan->grid[2])
              : scalar_rows        ? 1
                                   : detect_block(a);
     *modes = (dense){a->rows, 1, NULL};
-    if (given->values && given->count <= MOST_MODES && (*block > 1 || !is_one_constant(given))) {
-        *modes = *given;
-        return SHINGLE_OK;
-    }
-    return *block == 1 || rigid_body_modes(shop->keep, a->rows, *block, points, modes) ? SHINGLE_OK
-                                                                                       : FAIL_MEMORY(why);
+    if (given->values && given->count <= MOST_MODES)
+        return normalised_modes(keep, a, *block, given, modes);
+    if (*block > 1)
+        return rigid_body_modes(keep, a->rows, *block, points, modes);
+    return scalar_rows || !is_scaled_diffusion(a) || normalised_modes(keep, a, 1, NULL, modes);
 }

@@ -2,12 +2,10 @@
 #ifndef SPLITTING_MODES_H
 #define SPLITTING_MODES_H
 
-#include "sparse/system.h"
-#include "splitting/plan.h"
+#include "splitting/hierarchy.h"
 
-/* modes->values stays NULL for the constant of a scalar problem, and else lies in shop->keep. */
-shingle_error modes_choose(const workshop *shop, const linear_system *system, const csr *a,
-                           const splitting_plan *plan, const problem_hints *hints, int32_t *block,
-                           dense *modes, failure *why);
+/* modes->values stays NULL for the constant of a scalar problem, and else lies in `keep`. False when out of
+ * memory. */
+bool modes_choose(arena *keep, const setup_input *in, int32_t *block, dense *modes);
 
 #endif

@@ -72,7 +72,8 @@ static inline void add_neighbours(const growing *job, int32_t part, int32_t i, f
     int32_t count = added->count;
     for (int32_t k = graph->start[i]; k < end; k++) {
         const int32_t j = graph->column[k];
-        if (label[j] == part || seen[(uint32_t)j & job->mask] || fabs(graph->value[k]) <= least || is_hub(job->links, j))
+        if (label[j] == part || seen[(uint32_t)j & job->mask] || fabs(graph->value[k]) <= least ||
+            is_hub(job->links, j))
             continue;
         seen[(uint32_t)j & job->mask] = true;
         node[count++] = j;
@@ -85,6 +86,8 @@ static bool grow_part(growing *job, int32_t part, void *table, int32_t thread)
     const int32_t *owned = job->owned + job->start[part];
     const int32_t size = job->start[part + 1] - job->start[part];
     fringe added = {table, (bool *)((int32_t *)table + job->mask + 1), 0};
+    if (job->rule.layers > 0)
+        csr_prefetch(&job->links->graph, size, owned, 1, true);
     for (int32_t m = 0; m < size && job->rule.layers > 0; m++)
         add_neighbours(job, part, owned[m], &added);
     for (int32_t layer = 1, m = 0; layer < job->rule.layers && m < added.count; layer++)

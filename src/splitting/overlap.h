@@ -10,8 +10,8 @@ typedef struct overlap_rule {
     bool strong_only; /* skips neighbours that a node hardly feels */
 } overlap_rule;
 
-/* The nodes that one strong layer adds to a ball of about a hundred, as a share of those, in a few samples: about
- * 0.5 in two dimensions, above 1 in three, and more on graphs without locality. */
+/* The nodes that one strong layer adds to a ball of about a hundred, as a share of those, in a few samples:
+ * about 0.4 in two dimensions, 0.9 or more in three, and more on graphs without locality. */
 double overlap_growth(const strength *links);
 
 /* `parts` labels the graph's nodes; the subdomains list unknowns, sorted. In shop->keep; false when out of

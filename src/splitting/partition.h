@@ -10,7 +10,11 @@
 bool partition_by_size(const workshop *shop, const strength *links, const labelling *aggregates, int32_t size,
                        labelling *parts);
 
-/* Turns the parts of a coarse level into those of the finer `graph` whose aggregates its nodes are. */
+/* Parts of about `size` nodes, grown breadth first one after another, for a graph with few aggregates. */
+bool partition_by_growing(const workshop *shop, const strength *links, int32_t size, labelling *parts);
+
+/* Turns the parts of a coarse level into those of the finer `graph` whose aggregates its nodes are. Without
+ * labels, each of those nodes is a part. */
 bool partition_inherit(const workshop *shop, const csr *graph, const labelling *aggregates, int32_t size,
                        labelling *parts);
 

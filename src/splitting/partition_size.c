@@ -154,14 +154,19 @@ bool partition_by_size(const workshop *shop, const strength *links, const labell
                        labelling *parts)
 {
     const int32_t nodes = links->graph.rows;
+    if (aggregates->left_out > nodes / 4)
+        return partition_by_growing(shop, links, size, parts);
+    if (16 * (int64_t)aggregates->left_out < nodes &&
+        3 * (int64_t)nodes >= 2 * (int64_t)size * aggregates->count) {
+        *parts = (labelling){aggregates->count, NULL, 0}; /* they are large enough as they are */
+        return partition_inherit(shop, &links->graph, aggregates, size, parts);
+    }
     *parts = (labelling){aggregates->count, ARENA_NEW(shop->keep, int32_t, nodes), 0};
     if (!parts->label)
         return false;
     for (int32_t i = 0; i < nodes; i++)
         parts->label[i] = aggregates->label[i] == NO_AGGREGATE ? parts->count++ : aggregates->label[i];
     const int32_t seeds = parts->count;
-    if (seeds == aggregates->count && 3 * (int64_t)nodes >= 2 * (int64_t)size * seeds)
-        return true;
     clusters now = {links->graph, NULL};
     int32_t *cluster_of = ARENA_NEW(shop->scratch, int32_t, seeds);
     labelling joins = {0, ARENA_NEW(shop->scratch, int32_t, seeds), 0};
@@ -197,9 +202,11 @@ static void inherit_labels(void *context, int32_t begin, int32_t end, int32_t th
     (void)thread;
     for (int32_t i = begin; i < end; i++) {
         int32_t aggregate = job->aggregate[i];
-        for (int32_t k = 0; aggregate == NO_AGGREGATE && job->graph->start[i] + k < job->graph->start[i + 1]; k++)
+        for (int32_t k = 0; aggregate == NO_AGGREGATE && job->graph->start[i] + k < job->graph->start[i + 1];
+             k++)
             aggregate = job->aggregate[job->graph->column[job->graph->start[i] + k]];
-        job->label[i] = aggregate == NO_AGGREGATE ? -1 : job->coarse_label[aggregate];
+        job->label[i] =
+            aggregate == NO_AGGREGATE || !job->coarse_label ? aggregate : job->coarse_label[aggregate];
     }
 }
 

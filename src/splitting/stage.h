@@ -13,7 +13,7 @@ typedef struct stage {
     const setup_input *in;
     hierarchy *h;
     int32_t l;
-    int32_t block; /* 0 for a coarse problem of the caller's, which is not split further */
+    int32_t block; /* 0 for a level that is to be solved exactly, whatever its size */
     dense modes;
     box_grid grid; /* boxes[0] is 0 unless the caller's choice cuts a grid into boxes */
     /* Made by stage_aggregate(), which does nothing the second time: */
@@ -24,8 +24,8 @@ typedef struct stage {
 /* All return false when out of memory. */
 bool stage_aggregate(stage *now);
 
-/* Builds the transfers and the next level's matrix, if there is to be one, and then raises the depth and fills
- * in the next stage's block and modes. */
+/* Builds the transfers and the next level's matrix, if there is to be one, and then raises the depth and
+ * fills in the next stage's block and modes. */
 bool stage_coarse_space(stage *now);
 
 /* Once all the coarse spaces are there. */

@@ -11,12 +11,13 @@
 static const double scalar_fraction = 0.2;
 static const double block_fraction = 0.1;
 
-/* A stretched bilinear element couples its corners with a quarter of the strongest entry, but its positive entries
- * cancel that. So the threshold rises with the largest positive entry, up to a share of the strongest. */
+/* A stretched bilinear element couples its corners with a quarter of the strongest entry, but its positive
+ * entries cancel that. So the threshold rises with the largest positive entry, up to a share of the
+ * strongest. */
 static const double positive_share = 0.5;
 static const double highest_fraction = 0.6;
 
-/* A row whose sum is this share of its diagonal has no smooth error to speak of. */
+/* A scalar row whose sum is this share of its diagonal has no smooth error to speak of. */
 static const double anchored_share = 0.75;
 
 enum { NODE_GRAIN = 256 };
@@ -82,7 +83,7 @@ static bool condense(const workshop *shop, const csr *a, strength *links)
 
 typedef struct thresholding {
     const strength *links;
-    double fraction;
+    bool scalar;
     double *threshold;
 } thresholding;
 
@@ -103,21 +104,48 @@ static void set_thresholds(void *context, int32_t begin, int32_t end, int32_t th
             most = max_real(most, graph->value[k]);
             sum += graph->value[k];
         }
-        const bool independent = least == 0.0 || sum >= anchored_share * most || is_hub(job->links, i);
-        job->threshold[i] = independent ? INFINITY : min_real(positive_share * positive - job->fraction * least, -highest_fraction * least);
+        const bool independent =
+            least == 0.0 || (job->scalar && sum >= anchored_share * most) || is_hub(job->links, i);
+        job->threshold[i] = independent
+                                ? INFINITY
+                                : min_real(positive_share * positive -
+                                               (job->scalar ? scalar_fraction : block_fraction) * least,
+                                           -highest_fraction * least);
     }
 }
 
-bool strength_measure(const workshop *shop, const csr *a, int32_t bandwidth, int32_t block,
-                      strength *result)
+bool is_scalar_problem(int32_t block, const dense *modes)
 {
+    double least = INFINITY;
+    double most = 0.0;
+    for (int32_t i = 0; modes->values && modes->count == 1 && i < modes->rows; i++) {
+        least = min_real(least, fabs(modes->values[i]));
+        most = max_real(most, fabs(modes->values[i]));
+    }
+    return block == 1 && modes->count == 1 && least > 1e-12 * most;
+}
+
+static bool scale_by_mode(arena *keep, const double *v, csr *graph)
+{
+    double *value = ARENA_NEW(keep, double, csr_entries(graph));
+    for (int32_t i = 0; i < graph->rows && value; i++)
+        for (int32_t k = graph->start[i]; k < graph->start[i + 1]; k++)
+            value[k] = v[i] * graph->value[k] * v[graph->column[k]];
+    graph->value = value;
+    return value != NULL;
+}
+
+bool strength_measure(const workshop *shop, const csr *a, int32_t bandwidth, int32_t block,
+                      const dense *modes, strength *result)
+{
+    const bool scalar = is_scalar_problem(block, modes);
     *result = (strength){.graph = *a, .block = block, .bandwidth = bandwidth / block + 1};
-    if (block > 1 && !condense(shop, a, result))
+    if (scalar ? modes->values && !scale_by_mode(shop->keep, modes->values, &result->graph)
+               : !condense(shop, a, result))
         return false;
     const int32_t nodes = result->graph.rows;
     result->hub_degree = 128 + 8 * min_int(csr_entries(&result->graph) / nodes, 1 << 20);
-    thresholding job = {result, block > 1 ? block_fraction : scalar_fraction,
-                        ARENA_NEW(shop->keep, double, nodes)};
+    thresholding job = {result, scalar, ARENA_NEW(shop->keep, double, nodes)};
     if (!job.threshold)
         return false;
     team_for_ranges(shop->crew, nodes, ROW_GRAIN, set_thresholds, &job);

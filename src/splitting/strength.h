@@ -3,6 +3,7 @@
 #define SPLITTING_STRENGTH_H
 
 #include "sparse/csr.h"
+#include "sparse/dense.h"
 #include "sparse/workshop.h"
 
 #include <math.h>
@@ -11,16 +12,20 @@
  * stretched elements are weak, and relative to the row, so a soft node depends on a stiff neighbour but not
  * the reverse. The threshold is infinite for a node that depends on nothing. */
 typedef struct strength {
-    csr graph; /* the matrix, or for several unknowns to a node, minus the norms of its blocks */
+    csr graph; /* see strength_measure() */
     int32_t block;
     int32_t bandwidth; /* of the graph */
     int32_t hub_degree;
     const double *threshold;
 } strength;
 
+/* Whether the modes are one vector v without zeros, the constant if it has no values. The graph is then
+ * diag(v) A diag(v), whose mode is the constant; otherwise, minus the norms of the matrix's blocks. */
+bool is_scalar_problem(int32_t block, const dense *modes);
+
 /* In shop->keep. False when out of memory. */
 bool strength_measure(const workshop *shop, const csr *a, int32_t bandwidth, int32_t block,
-                      strength *result);
+                      const dense *modes, strength *result);
 
 /* Both ends depend on each other, so they may share an aggregate. */
 static inline bool is_mutual(const strength *links, int32_t i, int32_t k)
@@ -29,8 +34,8 @@ static inline bool is_mutual(const strength *links, int32_t i, int32_t k)
     return pull >= links->threshold[i] && pull >= links->threshold[links->graph.column[k]];
 }
 
-/* The least coupling that overlap follows from node i. A stiff region that reached into its soft surroundings would
- * make the restricted sweep diverge. */
+/* The least coupling that overlap follows from node i. A stiff region that reached into its soft surroundings
+ * would make the restricted sweep diverge. */
 static inline double least_felt(const strength *links, int32_t i)
 {
     return isinf(links->threshold[i]) ? 0.0 : 0.75 * links->threshold[i];

@@ -7,8 +7,10 @@
 #include <math.h>
 #include <string.h>
 
-/* Overlap growths above which a graph is like a solid, and has no locality at all. */
-static const double solid_growth = 0.9;
+/* Overlap growths above which the finest graph is like a solid, a coarse one is, and any has no locality at
+ * all. Coarse graphs are denser without being of a higher dimension. */
+static const double solid_growth = 0.62;
+static const double coarse_solid_growth = 0.95;
 static const double wild_growth = 3.0;
 
 /* The usual parts: unknowns in a plane, and nodes in a solid. Larger ones hardly save steps. */
@@ -43,25 +45,28 @@ static bool given_parts(stage *now, subdomains *sets)
     const level *at = &now->h->levels[0];
     strength links = now->links;
     if ((!links.threshold || (now->block > 1 && (hints->partition || plan->subdomains > links.graph.rows))) &&
-        !strength_measure(now->shop, &at->a, at->bandwidth, 1, &links))
+        !strength_measure(now->shop, &at->a, at->bandwidth, 1, &(dense){.count = 1}, &links))
         return false;
     labelling parts = {hints->partition_count, hints->partition, 0};
     if (!hints->partition && !partition_by_count(now->shop, &links.graph, plan->subdomains, &parts))
         return false;
     /* Large subdomains need, and can afford, a wider overlap. */
-    const int32_t own_layers = 1 + (links.graph.rows / parts.count > 200 && plan->growth >= 0 && overlap_growth(&links) <= wild_growth);
+    const int32_t own_layers = 1 + (links.graph.rows / parts.count > 200 && plan->growth >= 0 &&
+                                    overlap_growth(&links) <= wild_growth);
     const overlap_rule rule = {.layers = plan->overlap >= 0 ? plan->overlap : own_layers};
     return overlap_parts(now->shop, &links, &parts, rule, sets);
 }
 
-/* In a solid, a layer of overlap makes the factors five to ten times larger, and a second sweep does as much for
- * less. Coarse graphs are denser than the finest without being of a higher dimension, so that one decides. The
- * additive cycle has no second sweep. */
+/* In a solid, a layer of overlap makes the factors five to ten times larger, and a second sweep does as much
+ * for less. The additive cycle has no second sweep. */
 static bool is_solid(const stage *now)
 {
     const stage *finest = now - now->l;
-    return overlap_growth(&now->links) > wild_growth ||
-           (!now->h->additive && overlap_growth(&finest->links) > solid_growth);
+    const double growth = overlap_growth(&now->links);
+    if (now->h->additive)
+        return growth > wild_growth;
+    return growth > coarse_solid_growth ||
+           (now == finest ? growth : overlap_growth(&finest->links)) > solid_growth;
 }
 
 static int32_t nodes_of(const stage *at)
@@ -101,7 +106,8 @@ static bool own_parts(stage *now, subdomains *sets)
                          plan->overlap >= 0 ? (overlap_rule){plan->overlap, false} : own, sets);
 }
 
-/* Boxes ignore the coefficients, so they serve only where those hardly vary and aggregation finds no direction. */
+/* Boxes ignore the coefficients, so they serve only where those hardly vary and aggregation finds no
+ * direction. */
 static bool suits_boxes(const stage *now)
 {
     const splitting_plan *plan = now->in->plan;

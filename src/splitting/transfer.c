@@ -76,7 +76,8 @@ bool transfer_from_slices(const workshop *shop, const sliced *up, transfer *inte
     team_for_ranges(shop->crew, up->rows, ROW_GRAIN, unpack_rows, &job);
     if (!row_stream_join(&job.out))
         return false;
-    *interpolation = (transfer){up->rows, interpolation->columns, job.block, job.out.start, job.out.column, job.out.value};
+    *interpolation =
+        (transfer){up->rows, interpolation->columns, job.block, job.out.start, job.out.column, job.out.value};
     return true;
 }
 

@@ -86,27 +86,20 @@ static void try_lane_sums(const trial *t)
 }
 
 /* The loops run past the count, where nothing may have changed. */
-static void try_add_and_gather(const trial *t)
+static void try_add(const trial *t)
 {
-    static buffer x, w, sum, taken, added;
-    alignas(64) int32_t index[COUNT];
-    for (int32_t i = 0; i < COUNT; i++)
-        index[i] = random_below(3, i, ROOM);
+    static buffer x, w, sum;
     fill(t->kind, 1, &x);
     fill(t->kind, 2, &w);
-    sum = taken = added = w;
+    sum = w;
     t->kernels->add(COUNT, x.numbers, -0.7, sum.numbers, sum.numbers);
-    t->kernels->gather(COUNT, index, x.numbers, NULL, taken.numbers);
-    t->kernels->gather(COUNT, index, x.numbers, added.numbers, added.numbers);
     for (int32_t i = 0; i < COUNT + LANES; i++) {
         const double old = at(t, &w, i);
         expect(t, "add", at(t, &sum, i), i < COUNT ? at(t, &x, i) - 0.7 * old : old, 2 * t->epsilon);
-        expect(t, "gather", at(t, &taken, i), i < COUNT ? at(t, &x, index[i]) : old, 0.0);
-        expect(t, "gather", at(t, &added, i), i < COUNT ? old + at(t, &x, index[i]) : old, t->epsilon);
     }
 }
 
-static void try_scaled_gather(const trial *t)
+static void try_gather(const trial *t)
 {
     static buffer x, old, taken, added;
     alignas(64) int32_t index[COUNT];
@@ -115,12 +108,12 @@ static void try_scaled_gather(const trial *t)
     fill(t->kind, 1, &x);
     fill(t->kind, 2, &old);
     added = old;
-    t->kernels->gather_scaled(COUNT, index, 0.75, x.numbers, NULL, taken.numbers);
-    t->kernels->gather_scaled(COUNT, index, -0.75, x.numbers, added.numbers, added.numbers);
+    t->kernels->gather(COUNT, index, 0.75, x.numbers, NULL, taken.numbers);
+    t->kernels->gather(COUNT, index, -0.75, x.numbers, added.numbers, added.numbers);
     for (int32_t i = 0; i < COUNT; i++) {
         const double term = 0.75 * at(t, &x, index[i]);
-        expect(t, "scaled gather", at(t, &taken, i), term, t->epsilon);
-        expect(t, "scaled gather", at(t, &added, i), at(t, &old, i) - term, 2 * t->epsilon);
+        expect(t, "gather", at(t, &taken, i), term, t->epsilon);
+        expect(t, "gather", at(t, &added, i), at(t, &old, i) - term, 2 * t->epsilon);
     }
 }
 
@@ -398,9 +391,9 @@ static void try_bad_pivots(const trial *t)
     }
 }
 
-static void (*const TRIALS[])(const trial *) = {try_sums,        try_lane_sums,  try_add_and_gather,
+static void (*const TRIALS[])(const trial *) = {try_sums,        try_lane_sums,  try_add,
                                                 try_conversions, try_advance,    try_products,
-                                                try_group,       try_bad_pivots, try_scaled_gather};
+                                                try_group,       try_bad_pivots, try_gather};
 
 /* Results are logged in units of their tolerance, so two right ones differ by 2 at most. */
 START_TEST(kernels_agree_with_plain_loops_and_with_the_portable_ones)

@@ -1,6 +1,7 @@
 #include "support/problems.h"
 
 #include "runtime/random.h"
+#include "sparse/sort.h"
 
 #include <check.h>
 #include <math.h>
@@ -77,6 +78,53 @@ test_matrix matrix_from_entries(int32_t rows, int32_t count, const int32_t *row,
         a.column[at] = column[k];
         a.value[at] = value[k];
     }
+    return a;
+}
+
+/* Sorts each row, and sums its duplicates. */
+static void tidy_matrix(test_matrix *a)
+{
+    int32_t used = 0;
+    for (int32_t i = 0, first = 0; i < a->rows; i++) {
+        const int32_t end = a->start[i + 1];
+        sort_entries(end - first, a->column + first, a->value + first);
+        for (int32_t k = first; k < end; k++) {
+            const bool again = used > a->start[i] && a->column[used - 1] == a->column[k];
+            a->column[used - again] = a->column[k];
+            a->value[used - again] = a->value[k] + (again ? a->value[used - 1] : 0.0);
+            used += !again;
+        }
+        first = end;
+        a->start[i + 1] = used;
+    }
+}
+
+test_matrix random_graph_matrix(int32_t rows, int32_t links, int32_t reach, bool hub, uint64_t seed)
+{
+    const size_t room = (size_t)rows * (4 * links + 5);
+    int32_t *row = zeroed(room, sizeof *row);
+    int32_t *column = zeroed(room, sizeof *column);
+    double *value = zeroed(room, sizeof *value);
+    int32_t count = 0;
+    for (int32_t i = 0; i < rows; i++) {
+        const uint64_t key = random_key(seed, i);
+        row[count] = column[count] = i;
+        value[count++] = 0x1p-10;
+        for (int32_t k = 0; k < links + hub; k++) {
+            const int32_t j = k < links ? (i + 1 + random_below(key, k, reach)) % rows : 0;
+            const double weight = (1 + random_below(key, -1 - k, 64)) / 16.0;
+            for (int32_t corner = 0; corner < 4; corner++) {
+                row[count] = corner < 2 ? i : j;
+                column[count] = corner % 2 == 0 ? i : j;
+                value[count++] = corner % 3 == 0 ? weight : -weight;
+            }
+        }
+    }
+    test_matrix a = matrix_from_entries(rows, count, row, column, value);
+    tidy_matrix(&a);
+    free(row);
+    free(column);
+    free(value);
     return a;
 }
 

@@ -5,6 +5,8 @@
 
 #include "shingle.h"
 
+#include <stdbool.h>
+
 typedef struct test_matrix {
     int32_t rows;
     int32_t *start, *column;
@@ -18,6 +20,9 @@ test_matrix model_matrix(const char *name, int32_t cells);
 /* From entries in any order; duplicates are kept as they are. */
 test_matrix matrix_from_entries(int32_t rows, int32_t count, const int32_t *row, const int32_t *column,
                                 const double *value);
+/* A graph Laplacian plus a small diagonal: each node has `links` edges of random weight to nodes at most
+ * `reach` away. With a hub, node 0 is joined to all. Rows are sorted. */
+test_matrix random_graph_matrix(int32_t rows, int32_t links, int32_t reach, bool hub, uint64_t seed);
 void matrix_free(test_matrix *a);
 /* The entry must exist. */
 double *matrix_entry_at(const test_matrix *a, int32_t row, int32_t column);

@@ -76,8 +76,8 @@ static void smooth_rows(void *context, int32_t begin, int32_t end, int32_t threa
     row_stream_close_item(&job->out, thread, begin);
 }
 
-bool interpolate_constant(const workshop *shop, const strength *links, const labelling *aggregates,
-                          bool smoothed, transfer *p)
+bool interpolate_scalar(const workshop *shop, const strength *links, const labelling *aggregates,
+                        const double *mode, bool smoothed, transfer *p)
 {
     enum { GRAIN = 1024 };
     const int32_t rows = links->graph.rows;
@@ -89,5 +89,8 @@ bool interpolate_constant(const workshop *shop, const strength *links, const lab
     if (!row_stream_join(&job.out))
         return false;
     *p = (transfer){rows, aggregates->count, 1, job.out.start, job.out.column, job.out.value};
+    for (int32_t i = 0; i < rows && mode; i++)
+        for (int32_t k = p->start[i]; k < p->start[i + 1]; k++)
+            p->value[k] = (float)(p->value[k] * mode[i]);
     return true;
 }

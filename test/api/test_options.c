@@ -1,0 +1,84 @@
+#include "support/problems.h"
+#include "support/suite.h"
+
+#include <math.h>
+#include <string.h>
+
+START_TEST(every_option_takes_its_default_and_each_of_its_choices)
+{
+    shingle_solver *solver = solver_with("");
+    int32_t count = 0;
+    for (const shingle_option_info *info = NULL; (info = shingle_option(count)); count++) {
+        char choices[128] = {0};
+        char *rest = NULL;
+        memcpy(choices, info->value, strlen(info->value));
+        for (char *word = strtok_r(choices, "|", &rest); word && strchr(info->value, '|');
+             word = strtok_r(NULL, "|", &rest))
+            ck_assert_int_eq(shingle_set(solver, info->name, word), SHINGLE_OK);
+        ck_assert_int_eq(shingle_set(solver, info->name, info->default_value), SHINGLE_OK);
+    }
+    ck_assert_int_gt(count, 40);
+    shingle_destroy(solver);
+}
+END_TEST
+
+START_TEST(every_option_refuses_nonsense_by_name)
+{
+    static const char *const NONSENSE[] = {"", "what", "-3", "nan", "inf", "1e999", "2 ", "1,5x"};
+    shingle_solver *solver = solver_with("");
+    for (int32_t k = 0; shingle_option(k); k++) {
+        ck_assert_int_eq(shingle_set(solver, shingle_option(k)->name, NONSENSE[_i]), SHINGLE_ERROR_OPTION);
+        ck_assert_ptr_nonnull(strstr(shingle_message(solver), shingle_option(k)->name));
+        ck_assert_int_eq(shingle_set_number(solver, shingle_option(k)->name, _i % 2 ? NAN : -3.0),
+                         SHINGLE_ERROR_OPTION);
+    }
+    shingle_destroy(solver);
+}
+END_TEST
+
+START_TEST(options_that_do_not_fit_the_matrix_are_refused_by_name)
+{
+    static const char *const MISFITS[][2] = {{"subdomains=101", "subdomains"},
+                                             {"grid=9x9", "grid"},
+                                             {"block-size=3", "block-size"},
+                                             {"coarse-cells=2", "coarse-cells"},
+                                             {"null-space=constant", "null-space"}};
+    test_matrix a = laplacian_matrix(10);
+    shingle_solver *solver = solver_with(MISFITS[_i][0]);
+    ck_assert_int_eq(shingle_setup(solver, a.rows, a.start, a.column, a.value, 0), SHINGLE_ERROR_OPTION);
+    ck_assert_ptr_nonnull(strstr(shingle_message(solver), MISFITS[_i][1]));
+    shingle_destroy(solver);
+    matrix_free(&a);
+}
+END_TEST
+
+START_TEST(misuse_is_an_error_and_never_a_crash)
+{
+    double x[1] = {1.0};
+    const int32_t start[2] = {0, 1};
+    shingle_solver *solver = solver_with("");
+    ck_assert_int_eq(shingle_solve(solver, x, x), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_refresh(solver, start, start, x), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_precondition(solver, x, x), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_get_iterate(solver, x), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_setup(solver, 1, start, NULL, x, 0), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_setup(solver, 1, start, start, x, 64), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_setup(NULL, 1, start, start, x, 0), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_set(solver, NULL, "1"), SHINGLE_ERROR_MISUSE);
+    ck_assert_int_eq(shingle_set(solver, "tolerance", "1"), SHINGLE_ERROR_OPTION);
+    ck_assert_int_eq(shingle_last_outcome(solver), SHINGLE_NOT_SOLVED);
+    ck_assert(isnan(shingle_report_number(solver, "steps")) &&
+              isnan(shingle_report_number(solver, "status")));
+    ck_assert_ptr_null(shingle_report_text(solver, "steps"));
+    shingle_destroy(solver);
+    shingle_destroy(NULL);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, every_option_takes_its_default_and_each_of_its_choices);
+    tcase_add_loop_test(tests, every_option_refuses_nonsense_by_name, 0, 8);
+    tcase_add_loop_test(tests, options_that_do_not_fit_the_matrix_are_refused_by_name, 0, 5);
+    tcase_add_test(tests, misuse_is_an_error_and_never_a_crash);
+}

@@ -1,0 +1,61 @@
+#include "runtime/arena.h"
+#include "support/suite.h"
+
+#include <string.h>
+
+START_TEST(blocks_are_aligned_and_apart)
+{
+    budget account = {0};
+    arena *memory = arena_create(&account, 1);
+    char *blocks[40];
+    for (int k = 0; k < 40; k++) {
+        blocks[k] = ARENA_NEW(memory, char, 1 + 7001 * k * k / 3);
+        ck_assert_uint_eq((uintptr_t)blocks[k] % 64, 0);
+        memset(blocks[k], k, 1 + 7001 * k * k / 3);
+    }
+    for (int k = 0; k < 40; k++)
+        ck_assert(blocks[k][0] == k && blocks[k][7001 * k * k / 3] == k);
+    arena_destroy(memory);
+    ck_assert_uint_eq(account.used, 0);
+}
+END_TEST
+
+START_TEST(a_reset_arena_does_not_grow_under_the_same_requests)
+{
+    budget account = {0};
+    arena *memory = arena_create(&account, 1);
+    size_t first_peak = 0;
+    for (int round = 0; round < 20; round++) {
+        for (int k = 1; k < 30; k++)
+            ck_assert_ptr_nonnull(ARENA_NEW(memory, double, 9000 * (k % 7 + 1)));
+        first_peak = round == 0 ? account.peak : first_peak;
+        arena_reset(memory);
+    }
+    ck_assert_uint_eq(account.peak, first_peak);
+    arena_destroy(memory);
+}
+END_TEST
+
+START_TEST(the_limit_and_absurd_sizes_are_refused)
+{
+    budget account = {.limit = 1 << 20};
+    arena *memory = arena_create(&account, 1);
+    ck_assert_ptr_null(ARENA_NEW(memory, double, INT64_MAX));
+    ck_assert_ptr_null(ARENA_NEW(memory, double, -1));
+    ck_assert(arena_failed(memory) && !account.limit_reached);
+    arena_reset(memory);
+    ck_assert_ptr_nonnull(ARENA_NEW(memory, char, 600000));
+    ck_assert(!arena_failed(memory));
+    ck_assert_ptr_null(ARENA_NEW(memory, char, 600000));
+    ck_assert(arena_failed(memory) && account.limit_reached);
+    ck_assert_uint_le(account.peak, account.limit);
+    arena_destroy(memory);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, blocks_are_aligned_and_apart);
+    tcase_add_test(tests, a_reset_arena_does_not_grow_under_the_same_requests);
+    tcase_add_test(tests, the_limit_and_absurd_sizes_are_refused);
+}

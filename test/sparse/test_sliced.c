@@ -1,0 +1,133 @@
+#include "kernels/reals.h"
+#include "sparse/sliced.h"
+#include "support/suite.h"
+#include "support/workshop.h"
+
+#include <stdlib.h>
+
+/* A matrix for each layout, in the order of slice_layout. */
+static test_matrix matrix_with(slice_layout layout)
+{
+    switch (layout) {
+    case SLICE_DIAGONALS:
+        return laplacian_matrix(70);
+    case SLICE_NEAR:
+        return random_graph_matrix(3001, 3, 200, false, 1);
+    case SLICE_FAR:
+        return random_graph_matrix(70001, 1, 70000, false, 2);
+    case SLICE_ROWS:
+        return random_graph_matrix(3000, 1, 5, true, 3);
+    default:
+        return model_matrix("mesh2d", 80);
+    }
+}
+
+static int count_layout(const sliced *a, slice_layout layout)
+{
+    int count = 0;
+    for (int32_t s = 0; s < a->count; s++)
+        count += a->slices[s].layout == layout;
+    return count;
+}
+
+static double product_error(const workshop *shop, const test_matrix *a, const sliced *packed, precision kind)
+{
+    const kernel_table *kernels = shop->kernels->in[kind];
+    double *x = random_vector(a->rows, 4);
+    void *in = vector_create(shop->crew, shop->keep, a->rows, kernels->real_size);
+    void *out = vector_create(shop->crew, shop->keep, a->rows, kernels->real_size);
+    for (int32_t i = 0; i < a->rows; i++)
+        real_set(kind, in, i, x[i]);
+    sliced_multiply(shop->crew, kernels, packed, in, NULL, 1.0, out);
+    double *y = constant_vector(a->rows, 0.0);
+    for (int32_t i = 0; i < a->rows; i++)
+        y[i] = real_get(kind, out, i);
+    for (int32_t i = a->rows; i < padded_length(a->rows); i++)
+        ck_assert_double_eq(real_get(kind, out, i), 0.0);
+    const double error = relative_residual(a, y, x);
+    free(x);
+    free(y);
+    return error;
+}
+
+START_TEST(each_layout_multiplies_like_the_rows)
+{
+    budget account = {0};
+    const workshop shop = workshop_open(&account);
+    test_matrix a = matrix_with(_i);
+    const csr rows = csr_of(&a);
+    sliced wide;
+    sliced narrow;
+    ck_assert(sliced_from_symmetric(&shop, &rows, &wide));
+    ck_assert(sliced_from_square(&shop, &rows, PRECISION_SINGLE, &narrow));
+    ck_assert_int_gt(count_layout(&wide, _i), 0);
+    ck_assert_double_lt(product_error(&shop, &a, &wide, PRECISION_DOUBLE), 1e-13);
+    ck_assert_double_lt(product_error(&shop, &a, &wide, PRECISION_SINGLE), 1e-6);
+    ck_assert_double_lt(product_error(&shop, &a, &narrow, PRECISION_SINGLE), 1e-6);
+    matrix_free(&a);
+    workshop_close(&shop);
+}
+END_TEST
+
+START_TEST(each_layout_unpacks_to_the_same_rows)
+{
+    budget account = {0};
+    const workshop shop = workshop_open(&account);
+    test_matrix a = matrix_with(_i);
+    const csr rows = csr_of(&a);
+    sliced packed;
+    csr back;
+    ck_assert(sliced_from_symmetric(&shop, &rows, &packed) && sliced_to_csr(&shop, &packed, &back));
+    ck_assert_mem_eq(back.start, a.start, (a.rows + 1) * sizeof(int32_t));
+    ck_assert_mem_eq(back.column, a.column, csr_entries(&rows) * sizeof(int32_t));
+    ck_assert_mem_eq(back.value, a.value, csr_entries(&rows) * sizeof(double));
+    matrix_free(&a);
+    workshop_close(&shop);
+}
+END_TEST
+
+START_TEST(an_entry_off_the_sampled_stencil_is_kept)
+{
+    budget account = {0};
+    const workshop shop = workshop_open(&account);
+    test_matrix a = model_matrix("lognormal2d", 200);
+    /* Moves one coupling of two neighbouring lines a column further out. */
+    const int32_t i = 20011;
+    const int32_t j = a.column[a.start[i + 1] - 1];
+    const double value = a.value[a.start[i + 1] - 1];
+    a.column[a.start[i + 1] - 1] = j + 1;
+    a.value[a.start[j]] = 0.0;
+    a.column[a.start[j + 1]] = i;
+    a.value[a.start[j + 1]] = value;
+    *matrix_entry_at(&a, i + 1, j + 1) = 0.0;
+    const csr rows = csr_of(&a);
+    sliced packed;
+    ck_assert(sliced_from_symmetric(&shop, &rows, &packed));
+    ck_assert_double_lt(product_error(&shop, &a, &packed, PRECISION_DOUBLE), 1e-13);
+    matrix_free(&a);
+    workshop_close(&shop);
+}
+END_TEST
+
+START_TEST(a_constant_stencil_shares_its_values)
+{
+    budget account = {0};
+    const workshop shop = workshop_open(&account);
+    test_matrix a = laplacian_matrix(300);
+    const csr rows = csr_of(&a);
+    sliced packed;
+    ck_assert(sliced_from_symmetric(&shop, &rows, &packed));
+    arena_release(shop.scratch);
+    ck_assert_uint_lt(account.used, 2 * (size_t)csr_entries(&rows));
+    matrix_free(&a);
+    workshop_close(&shop);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, each_layout_multiplies_like_the_rows, SLICE_DIAGONALS, SLICE_MIRRORED + 1);
+    tcase_add_loop_test(tests, each_layout_unpacks_to_the_same_rows, SLICE_DIAGONALS, SLICE_MIRRORED + 1);
+    tcase_add_test(tests, an_entry_off_the_sampled_stencil_is_kept);
+    tcase_add_test(tests, a_constant_stencil_shares_its_values);
+}
