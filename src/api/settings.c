@@ -123,7 +123,7 @@ shingle_error settings_set(settings *values, const char *name, const char *text,
 {
     const option *which = find_option(name, why);
     if (!which)
-        return why->code;
+        return SHINGLE_ERROR_OPTION;
     const bool unset = isalpha((unsigned char)text[0]) && strcmp(text, which->info.default_value) == 0;
     if (which->kind == OPTION_CHOICE)
         return set_choice(values, which, text, why);
@@ -141,7 +141,7 @@ shingle_error settings_set_number(settings *values, const char *name, double num
 {
     const option *which = find_option(name, why);
     if (!which)
-        return why->code;
+        return SHINGLE_ERROR_OPTION;
     if (which->kind == OPTION_CHOICE || which->kind == OPTION_GRID || which->kind == OPTION_WEIBULL)
         return FAIL(why, SHINGLE_ERROR_OPTION, "%s takes %s, so set it with shingle_set()", name,
                     which->info.value);

@@ -16,6 +16,12 @@ static void visit_matrix(const sliced *a, region_visitor visit, void *context)
     }
 }
 
+static void visit_transfer(const transfer *map, region_visitor visit, void *context)
+{
+    if (map->start)
+        visit(context, (region){map->value, (int64_t)map->start[map->rows] * map->block, sizeof(float)});
+}
+
 static void visit_supernodes(cholesky *factor, region_visitor visit, void *context)
 {
     if (factor)
@@ -51,6 +57,8 @@ void regions_visit(const engine *e, int32_t target, region_visitor visit, void *
         if (target == TARGET_COARSE) {
             visit_matrix(&at->up, visit, context);
             visit_matrix(&at->down, visit, context);
+            visit_transfer(&at->interpolation, visit, context);
+            visit_transfer(&at->restriction, visit, context);
         }
     }
 }

@@ -57,7 +57,7 @@ enum { COMPACT_ONE = 32767 };
 
 /* A sparse row under construction, whose entries are small dense matrices: `height` rows of BLOCK_WIDTH or
  * twice that many doubles. Column j's lies at place j & mask, and is zero unless j is listed in `touched`. */
-enum { BLOCK_WIDTH = 8 };
+enum { BLOCK_WIDTH = 8, FUSED_ROWS = 3 };
 
 typedef struct block_row {
     double *sum;
@@ -67,6 +67,14 @@ typedef struct block_row {
     uint32_t mask;
     int32_t height, width;
 } block_row;
+
+/* Compressed rows whose entries have `block` values each. A kernel may read, but does not use, BLOCK_WIDTH
+ * numbers past the end of the values and of x. */
+typedef struct transfer {
+    int32_t rows, columns, block;
+    int32_t *start, *column;
+    float *value;
+} transfer;
 
 typedef struct kernel_table {
     precision precision;
@@ -105,12 +113,19 @@ typedef struct kernel_table {
     void (*solve_compact)(const envelope *shape, const void *diagonal, const void *lower, void *x);
     /* For each lane, the sum of w_i x_i and that of |w_i x_i|; w may be NULL for ones. */
     void (*lane_sums)(int32_t rows, const void *w, const void *x, double sum[LANES], double size[LANES]);
-    /* row[column[k]] += value[k] w for k < count, where the row's height is 1. */
-    void (*add_scaled_row)(block_row *row, const double *w, int32_t count, const int32_t *column,
-                           const double *value);
+    /* row[column[k]] += sum over m < depth of value[m count + k] w[m], for k < count: that many matrix rows
+     * with one pattern. The row's height is 1, and depth is 1 or FUSED_ROWS. */
+    void (*add_scaled_rows)(block_row *row, const double (*w)[2 * BLOCK_WIDTH], int32_t depth, int32_t count,
+                            const int32_t *column, const double *value);
     /* row[column[k]] += v_k w^T for k < count, where v_k is the next `height` of the values. */
     void (*add_outer_products)(block_row *row, const double *w, int32_t count, const int32_t *column,
                                const float *value);
+
+    /* For rows first .. last - 1 and real vectors: y_i = addend_i + sum of entry (i, j) . block j of x, where
+     * addend may be NULL or y; and block i of y = sum of entry (i, j) times x_j. */
+    void (*interpolate_blocks)(const transfer *p, int32_t first, int32_t last, const void *x,
+                               const void *addend, void *y);
+    void (*restrict_blocks)(const transfer *r, int32_t first, int32_t last, const void *x, void *y);
 
     /* The sum of x, a multiple of 2 LANES long, read as fast as memory allows: the yardstick for the other
      * kernels. */

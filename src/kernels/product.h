@@ -78,7 +78,7 @@ KERNEL_INLINE void NAMED(multiply_padded)(const slice *rows, bool centred, const
         prefetch_ahead(value + LANES / 2, 4096);
         value += LANES;
     }
-    if (sizeof(NUMBER) == sizeof(double) && own && rows->layout == SLICE_MIRRORED)
+    if (sizeof(NUMBER) > sizeof(float) && own && rows->layout == SLICE_MIRRORED)
         NAMED(add_mirrored)(rows, own, sum);
     else if (rows->layout == SLICE_DIAGONALS)
         NAMED(add_columns)(rows, SLICE_DIAGONALS, centred, value, x, centre, sum);

@@ -57,7 +57,9 @@ const kernel_table KERNEL_TABLE = {
     .solve = solve,
     .solve_compact = solve_compact,
     .lane_sums = lane_sums,
-    .add_scaled_row = add_scaled_row,
+    .add_scaled_rows = add_scaled_rows,
     .add_outer_products = add_outer_products,
+    .interpolate_blocks = interpolate_blocks,
+    .restrict_blocks = restrict_blocks,
     .stream = stream,
 };

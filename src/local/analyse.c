@@ -35,16 +35,9 @@ static int32_t size_of(const subdomains *sets, int32_t s)
 
 static uint32_t mask_for(const subdomains *sets, int32_t unknowns, int32_t bandwidth)
 {
-    int32_t span = 0;
-    for (int32_t s = 0; s < sets->count; s++) {
-        int32_t lowest = INT32_MAX;
-        int32_t highest = 0;
-        for (int32_t k = sets->start[s]; k < sets->start[s + 1]; k++) {
-            lowest = min_int(lowest, sets->member[k]);
-            highest = max_int(highest, sets->member[k]);
-        }
-        span = max_int(span, highest - lowest);
-    }
+    int32_t span = sets->sorted ? 0 : unknowns;
+    for (int32_t s = 0; s < sets->count; s++)
+        span = max_int(span, sets->member[sets->start[s + 1] - 1] - sets->member[sets->start[s]]);
     return window_mask((int64_t)span + bandwidth, unknowns);
 }
 

@@ -36,6 +36,45 @@ bool local_prepare_covers(const workshop *shop, local_set *locals)
     return true;
 }
 
+static void name_deputies(void *context, int32_t which, int32_t thread)
+{
+    const local_set *locals = context;
+    const batch *group = &locals->batches[which];
+    (void)thread;
+    for (int32_t slot = group->offset; slot < group->offset + group->slots; slot++) {
+        const int32_t i = locals->unknown_at[slot];
+        locals->batch_of_line[slot / LANES] = which;
+        if (i == locals->unknowns || locals->owner_slot[i] == slot)
+            continue;
+        int32_t named = atomic_load_explicit(&locals->deputy[i], memory_order_relaxed);
+        while (named < slot && !atomic_compare_exchange_weak(&locals->deputy[i], &named, slot)) {
+        }
+    }
+}
+
+bool local_prepare_deputies(const workshop *shop, local_set *locals)
+{
+    if (locals->deputy)
+        return true;
+    locals->batch_of_line = ARENA_NEW(shop->keep, int32_t, locals->slot_count / LANES);
+    locals->deputy = locals->batch_of_line
+                         ? vector_create(shop->crew, shop->keep, locals->unknowns, sizeof(int32_t))
+                         : NULL;
+    if (locals->deputy)
+        team_for(shop->crew, locals->batch_count, name_deputies, locals);
+    return locals->deputy != NULL;
+}
+
+/* The slot of unknown i's deputy if that has survived, and else 0. */
+static int32_t surviving_deputy(const local_set *locals, const uint8_t *fate, int32_t i)
+{
+    const int32_t slot = locals->deputy ? atomic_load_explicit(&locals->deputy[i], memory_order_relaxed) : 0;
+    if (slot == 0)
+        return 0;
+    const batch *group = &locals->batches[locals->batch_of_line[slot / LANES]];
+    return fate[group->subdomain[group->kind == BATCH_LANES ? slot % LANES : 0]] == FATE_SURVIVED ? slot : 0;
+}
+
 static void take_owners(void *context, int32_t begin, int32_t end, int32_t thread)
 {
     const combination *job = context;
@@ -67,11 +106,10 @@ static void fill_subdomains(void *context, int32_t begin, int32_t end, int32_t t
             const int32_t i = locals->unknown_at[slot];
             if (locals->owner_slot[i] != slot)
                 continue;
-            double value = job->jacobi ? job->jacobi[i] * real_get(kind, job->input, i) : 0.0;
-            for (int32_t c = locals->cover_start[i]; c < locals->cover_start[i + 1]; c++)
-                if (job->fate[locals->covers[c].subdomain] == FATE_SURVIVED)
-                    value = real_get(kind, locals->slots, locals->covers[c].slot);
-            real_set(kind, locals->slots, slot, value);
+            const int32_t deputy = surviving_deputy(locals, job->fate, i);
+            real_set(kind, locals->slots, slot,
+                     deputy != 0 ? real_get(kind, locals->slots, deputy)
+                                 : job->jacobi[i] * real_get(kind, job->input, i));
         }
     }
 }

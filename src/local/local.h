@@ -18,6 +18,7 @@ typedef struct subdomains {
     const int32_t *start;
     int32_t *member;
     const int32_t *owner;
+    bool sorted; /* within each subdomain */
 } subdomains;
 
 typedef struct subspace_callback {
@@ -68,6 +69,8 @@ typedef struct local_set {
     /* Made on request: */
     int32_t *cover_start;
     cover *covers;
+    _Atomic int32_t *deputy; /* by unknown: the last slot that holds it besides its owner's, or 0 */
+    int32_t *batch_of_line;  /* by slot / LANES */
     struct checksums *checksum;
     struct late_state *late;
 } local_set;
@@ -90,6 +93,7 @@ factor_report local_factor(const workshop *shop, arena *numbers, local_set *loca
 bool local_refactor(const workshop *shop, local_set *locals, const csr *a, int32_t which);
 
 bool local_prepare_covers(const workshop *shop, local_set *locals);
+bool local_prepare_deputies(const workshop *shop, local_set *locals);
 bool local_prepare_checksums(const workshop *shop, local_set *locals);
 bool local_prepare_deadline(const workshop *shop, local_set *locals);
 
@@ -106,7 +110,8 @@ void local_solve(team *crew, local_set *locals, round_state *round, const refere
 /* z = addend + damping times each unknown's value in its owner's result. addend may be NULL or z. */
 void local_combine_restricted(team *crew, const local_set *locals, double damping, const void *addend,
                               void *z);
-/* Before that, gives the unknowns of each lost owner a surviving neighbour's value, or else jacobi_i r_i. */
+/* Before that, gives the unknowns of each lost owner their deputies' values where those survived, or else
+ * jacobi_i r_i. */
 void local_fill_holes(team *crew, local_set *locals, const round_state *round, const float *jacobi,
                       const void *r);
 /* After it, z_i += a Jacobi step for the residual r, on the unknowns of each lost owner. */

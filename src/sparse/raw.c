@@ -28,7 +28,12 @@ shingle_error raw_check_starts(const raw_matrix *raw, failure *why)
         return FAIL(why, SHINGLE_ERROR_STRUCTURE,
                     "the first row start is not %d; pass SHINGLE_ONE_BASED exactly when indices count from 1",
                     raw->base);
-    for (int64_t i = 0; i < raw->rows; i++)
+    const int32_t *narrow = raw->start;
+    int32_t descents = raw->wide;
+    for (int64_t i = 0; i < (raw->wide ? 0 : raw->rows);
+         i++) /* this loop vectorises; the next names the row */
+        descents |= narrow[i + 1] < narrow[i];
+    for (int64_t i = 0; i < raw->rows && descents; i++)
         if (index_at(raw, raw->start, i + 1) < index_at(raw, raw->start, i))
             return FAIL(why, SHINGLE_ERROR_STRUCTURE, "row %" PRId64 " ends before it starts", i + 1);
     if (index_at(raw, raw->start, raw->rows) > INT32_MAX / (raw->triangle ? 2 : 1))

@@ -67,7 +67,8 @@ bool row_stream_join(row_stream *stream)
         total += stream->closed[item].count;
     }
     stream->column = ARENA_NEW(stream->shop->keep, int32_t, total > INT32_MAX ? -1 : total);
-    stream->value = ARENA_NEW(stream->shop->keep, char, total *(int64_t)stream->value_size);
+    stream->value = ARENA_NEW(stream->shop->keep, char,
+                              (int64_t)(stream->value_size * (size_t)total + BLOCK_WIDTH * sizeof(float)));
     if (!workshop_ok(stream->shop))
         return false;
     stream->start[0] = 0;

@@ -58,9 +58,14 @@ static inline __attribute__((always_inline)) double entry_of(const sliced *a, in
     return real_get(a->precision, rows->values, at);
 }
 
-double sliced_entry(const sliced *a, int32_t i, int32_t k, int32_t *column)
+int32_t sliced_copy_row(const sliced *a, int32_t i, int32_t *column, float *value)
 {
-    return entry_of(a, i, k, column);
+    int32_t count = 0;
+    for (int32_t k = 0, length = sliced_row_length(a, i); k < length; k++) {
+        value[count] = (float)entry_of(a, i, k, &column[count]);
+        count += value[count] != 0.0F;
+    }
+    return count;
 }
 
 double sliced_diagonal(const sliced *a, int32_t i)
@@ -84,6 +89,28 @@ double sliced_row_size(const sliced *a, int32_t i)
         size += column == i ? 0.0 : fabs(value);
     }
     return size;
+}
+
+void sliced_measure(const sliced *a, int32_t s, double diagonal[LANES], double size[LANES])
+{
+    const slice *rows = &a->slices[s];
+    const bool mirrored = rows->layout == SLICE_MIRRORED;
+    if (a->precision == PRECISION_SINGLE || rows->layout == SLICE_ROWS) {
+        for (int32_t l = 0; l < min_int(LANES, a->rows - s * LANES); l++) {
+            diagonal[l] = sliced_diagonal(a, s * LANES + l);
+            size[l] = sliced_row_size(a, s * LANES + l);
+        }
+        return;
+    }
+    const double *value = rows->values;
+    for (int32_t l = 0; l < LANES; l++)
+        size[l] = diagonal[l] = value[l];
+    for (int32_t k = 0; k < rows->width; k++) {
+        value += mirrored ? rows->base : LANES;
+        const double *mirror = value - (mirrored ? ((const int32_t *)rows->index)[k] : 0);
+        for (int32_t l = 0; l < LANES; l++)
+            size[l] += fabs(value[l]) + mirrored * fabs(mirror[l]);
+    }
 }
 
 long double sliced_row_times(const sliced *a, int32_t i, const double *x)

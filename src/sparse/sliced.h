@@ -42,17 +42,20 @@ bool sliced_to_csr(const workshop *shop, const sliced *a, csr *result);
 void sliced_multiply(team *crew, const kernel_table *kernels, const sliced *a, const void *x,
                      const void *addend, double sign, void *y);
 
-/* Row i's entries, padding included, in the order in which they were given; but a square matrix's diagonal
- * may be among them or not. */
+/* At least the number of row i's entries, leaving out a square matrix's diagonal. */
 int32_t sliced_row_length(const sliced *a, int32_t i);
-double sliced_entry(const sliced *a, int32_t i, int32_t k, int32_t *column);
+/* Copies the non-zero entries of row i of a rectangular matrix, in their given order, and returns their
+ * number. */
+int32_t sliced_copy_row(const sliced *a, int32_t i, int32_t *column, float *value);
 
 /* Row i of a square matrix times x, in extended precision. */
 long double sliced_row_times(const sliced *a, int32_t i, const double *x);
 
-/* a_ii and the sum of |a_ij| over row i of a square matrix. */
+/* a_ii and the sum of |a_ij| over row i of a square matrix; the last gives both for all the rows of slice s.
+ */
 double sliced_diagonal(const sliced *a, int32_t i);
 double sliced_row_size(const sliced *a, int32_t i);
+void sliced_measure(const sliced *a, int32_t s, double diagonal[LANES], double size[LANES]);
 
 /* What a slice holds apart from the mirrored diagonals. */
 int32_t slice_value_count(const slice *rows);

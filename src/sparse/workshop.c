@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* Vectors that start at the same place in a page make a load wait for an unrelated store. */
+enum { STAGGER = 1344 };
+
 typedef struct clearing {
     char *bytes;
     size_t entry_size;
@@ -16,7 +19,8 @@ static void clear_rows(void *context, int32_t begin, int32_t end, int32_t thread
 
 void *vector_create(team *crew, arena *memory, int32_t rows, size_t entry_size)
 {
-    clearing job = {arena_alloc(memory, padded_length(rows), entry_size), entry_size};
+    clearing job = {arena_alloc(memory, padded_length(rows) + (int64_t)(STAGGER / entry_size), entry_size),
+                    entry_size};
     if (job.bytes)
         team_for_ranges(crew, padded_length(rows), ROW_GRAIN, clear_rows, &job);
     return job.bytes;

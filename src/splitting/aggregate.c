@@ -87,6 +87,39 @@ static int32_t plant_roots(const strength *links, int32_t *label, int32_t *root)
     return count;
 }
 
+/* Whether free node i lies at a boundary that holds the solution down, in a line or sheet of free nodes. */
+static bool is_in_fringe(const strength *links, const int32_t *label, int32_t i)
+{
+    const csr *graph = &links->graph;
+    double sum = 0.0;
+    for (int32_t k = graph->start[i]; k < graph->start[i + 1]; k++)
+        sum += graph->value[k];
+    int32_t mutual = 0;
+    int32_t unclaimed = 0;
+    for (int32_t k = graph->start[i]; k < graph->start[i + 1] && sum >= links->threshold[i]; k++) {
+        mutual += is_mutual(links, i, k);
+        unclaimed += is_mutual(links, i, k) && label[graph->column[k]] == FREE;
+    }
+    return unclaimed >= 2 && 10 * unclaimed >= 3 * mutual;
+}
+
+/* Such a fringe gets aggregates of its own. Joined to their neighbours, its nodes would hold their value
+ * right up to the boundary, and that costs a grid two steps in seven. */
+static int32_t gather_fringe(const strength *links, int32_t *label, int32_t *root, int32_t count)
+{
+    const csr *graph = &links->graph;
+    for (int32_t i = 0; i < graph->rows; i++) {
+        if (label[i] != FREE || !is_in_fringe(links, label, i))
+            continue;
+        root[count] = i;
+        label[i] = count++;
+        for (int32_t k = graph->start[i]; k < graph->start[i + 1]; k++)
+            if (is_mutual(links, i, k) && label[graph->column[k]] == FREE)
+                label[graph->column[k]] = label[i];
+    }
+    return count;
+}
+
 /* The aggregate to which node i is most strongly tied, or FREE. With the roots, only mutual couplings count,
  * and a near tie goes to the root with the nearest number. That keeps the boxes of a trilinear grid whole,
  * where the centre of a face is tied as much to the next box as to its own. */
@@ -145,7 +178,7 @@ bool aggregate_nodes(const workshop *shop, const strength *links, labelling *agg
         return false;
     for (int32_t i = 0; i < nodes; i++)
         planted[i] = FREE;
-    int32_t count = plant_roots(links, planted, root);
+    int32_t count = gather_fringe(links, planted, root, plant_roots(links, planted, root));
     attaching job = {links, planted, root, label};
     team_for_ranges(shop->crew, nodes, ROW_GRAIN, attach_nodes, &job);
     int32_t left_out = 0;

@@ -52,7 +52,7 @@ static bool create_vectors(const workshop *shop, hierarchy *h)
 static box_grid given_boxes(const setup_input *in)
 {
     const splitting_plan *plan = in->plan;
-    box_grid grid = {{plan->grid[0], plan->grid[1], plan->grid[2]}, {0}, 1};
+    box_grid grid = {{plan->grid[0], plan->grid[1], plan->grid[2]}, {0}, 1, 0};
     if (plan->grid[0] == 0 || in->hints->partition || in->hints->set_start)
         return grid;
     grid.block = in->a->rows / (plan->grid[0] * plan->grid[1] * plan->grid[2]);
@@ -77,14 +77,9 @@ static bool build_coarse_spaces(stage *stages)
 {
     hierarchy *h = stages->h;
     for (stage *now = stages; now < stages + h->depth && !is_coarsest(now); now++) {
-        level *at = &h->levels[now->l];
         arena_reset(now->shop->scratch);
         if (!stage_coarse_space(now))
             return false;
-        if (now->transfers != h->structure) {
-            arena_release(now->transfers);
-            at->interpolation.start = at->restriction.start = NULL;
-        }
     }
     return true;
 }
@@ -106,11 +101,12 @@ static bool build_subdomains(stage *stages)
 }
 
 /* All that depends on the pattern. Its temporary memory is gone before the factors take theirs. */
-static bool build_structure(const workshop *shop, arena *transfers, const setup_input *in, hierarchy *h)
+static bool build_structure(const workshop *shop, arena *const passing[2], const setup_input *in,
+                            hierarchy *h)
 {
     stage stages[MOST_LEVELS];
     for (int32_t l = 0; l < MOST_LEVELS; l++)
-        stages[l] = (stage){shop, transfers, in, h, l, .block = 1, .modes.count = 1};
+        stages[l] = (stage){shop, {passing[0], passing[1]}, in, h, l, .block = 1, .modes.count = 1};
     stages->grid = given_boxes(in);
     if (!in->hints->set_start && !modes_choose(shop->keep, in, &stages->block, &stages->modes))
         return false;
@@ -121,26 +117,32 @@ static bool build_structure(const workshop *shop, arena *transfers, const setup_
 bool hierarchy_build(const workshop *shop, const setup_input *in, hierarchy *h)
 {
     const workshop staging = workshop_keeping(shop, arena_sibling(h->structure));
-    arena *transfers = arena_sibling(h->structure);
+    arena *const passing[2] = {arena_sibling(h->structure), arena_sibling(h->structure)};
     start_hierarchy(shop, in, h);
-    bool built =
-        staging.keep && transfers && build_structure(&staging, h->additive ? h->structure : transfers, in, h);
+    bool built = staging.keep && passing[0] && passing[1] && build_structure(&staging, passing, in, h);
     arena_destroy(staging.keep);
-    arena_destroy(transfers);
+    arena_destroy(passing[0]);
+    arena_destroy(passing[1]);
     arena_release(shop->scratch);
     for (int32_t l = 0; built && l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {
         arena_reset(shop->scratch);
         built = level_factor(shop, in->system, h, l);
     }
-    return built && create_vectors(shop, h) &&
-           (h->additive || h->verdict.verdict > CHOLESKY_SINGULAR || cycle_shape(shop, in->system, h));
+    built = built && create_vectors(shop, h) &&
+            (h->additive || h->verdict.verdict > CHOLESKY_SINGULAR || cycle_shape(shop, in->system, h));
+    if (in->system->raw.rows == 0) { /* else checks may want to factor a subdomain again */
+        arena_release(h->coarse_rows);
+        for (int32_t l = 1; l < h->depth; l++)
+            h->levels[l].a = (csr){.rows = h->levels[l].a.rows, .columns = h->levels[l].a.rows};
+    }
+    return built;
 }
 
 bool hierarchy_plan_direct(const workshop *shop, const setup_input *in, hierarchy *h, cholesky_cost *cost)
 {
     const int32_t start[2] = {0, in->a->rows};
     const subdomains whole = {1, start, ARENA_NEW(shop->scratch, int32_t, in->a->rows),
-                              ARENA_ZEROED(shop->scratch, int32_t, in->a->rows)};
+                              ARENA_ZEROED(shop->scratch, int32_t, in->a->rows), true};
     if (!whole.member || !whole.owner)
         return false;
     for (int32_t i = 0; i < in->a->rows; i++)

@@ -1,34 +1,93 @@
+#include "runtime/random.h"
 #include "splitting/interpolation.h"
 #include "splitting/stage.h"
 
 /* A coarse level that cannot be coarsened further is solved exactly up to this size. */
 enum { MOST_STALLED_ROWS = 20000 };
+enum { GRID_SAMPLES = 128 };
+
+/* Boxes ignore the coefficients, so they serve only where those hardly vary and favour no direction. */
+static bool suits_boxes(const stage *now)
+{
+    const int32_t *nodes = now->grid.nodes;
+    const matrix_survey *survey = &now->in->system->record.survey;
+    const csr *graph = &now->links.graph;
+    if (nodes[0] == 0 || now->block > 1 || survey->most_diagonal > 100.0 * survey->least_diagonal)
+        return false;
+    const int32_t stride[3] = {1, nodes[0], nodes[0] * nodes[1]};
+    int32_t even = 0;
+    for (int32_t sample = 0; sample < GRID_SAMPLES; sample++) {
+        const int32_t i = random_below(0, sample, graph->rows);
+        bool coupled[3] = {nodes[0] == 1, nodes[1] == 1, nodes[2] == 1};
+        bool near = true;
+        for (int32_t k = graph->start[i]; k < graph->start[i + 1]; k++) {
+            for (int32_t axis = 0; axis < 3 && is_mutual(&now->links, i, k); axis++) {
+                const int32_t apart =
+                    graph->column[k] / stride[axis] % nodes[axis] - i / stride[axis] % nodes[axis];
+                coupled[axis] |= apart != 0;
+                near &= apart >= -1 && apart <= 1;
+            }
+        }
+        even += near && coupled[0] && coupled[1] && coupled[2];
+    }
+    return even >= GRID_SAMPLES * 15 / 16;
+}
 
 bool stage_aggregate(stage *now)
 {
     const level *at = &now->h->levels[now->l];
-    return now->aggregates.label ||
-           (strength_measure(now->shop, &at->a, at->bandwidth, now->block, &now->modes, &now->links) &&
-            aggregate_nodes(now->shop, &now->links, &now->aggregates));
+    if (now->aggregates.label)
+        return true;
+    if (!strength_measure(now->shop, &at->a, at->bandwidth, now->block, &now->modes, &now->links))
+        return false;
+    now->boxed = suits_boxes(now);
+    if (!now->boxed)
+        return aggregate_nodes(now->shop, &now->links, &now->aggregates);
+    box_grid grid = now->grid;
+    grid_cut_by_side(&grid, AGGREGATE_SIDE);
+    now->aggregates = (labelling){grid_box_count(&grid), grid_owners(now->shop, &grid), 0};
+    if (now->l + 1 < MOST_LEVELS)
+        now[1].grid = (box_grid){{grid.boxes[0], grid.boxes[1], grid.boxes[2]}, {0}, 1, 0};
+    return now->aggregates.label != NULL;
+}
+
+/* The arena for the arrays of this level's transfers. Without slices, the cycle needs them; and the networks
+ * of the additive one do. */
+static workshop transfer_shop(const stage *now, int32_t block, arena *passing)
+{
+    return workshop_keeping(now->shop, block > 1 || now->h->additive ? now->h->structure : passing);
+}
+
+/* Each set of arrays goes as soon as its slices are there, since this is when set-up holds the most memory.
+ */
+static bool slice_transfer(const stage *now, transfer *map, arena *passing, sliced *result)
+{
+    const workshop keeping = workshop_keeping(now->shop, now->h->structure);
+    if (!transfer_to_slices(&keeping, map, now->h->kernels->precision, result))
+        return false;
+    if (!now->h->additive) {
+        arena_release(passing);
+        map->start = NULL;
+    }
+    return true;
 }
 
 /* Completes a coarse level whose interpolation is in place. */
 static galerkin_result complete_level(const stage *now, int64_t most_entries)
 {
-    const workshop keeping = workshop_keeping(now->shop, now->h->structure);
-    const workshop passing = workshop_keeping(now->shop, now->transfers);
-    const precision kind = now->h->kernels->precision;
     level *at = &now->h->levels[now->l];
-    arena_reset(now->shop->scratch);
-    if (!transfer_transpose(&passing, &at->interpolation, &at->restriction))
+    const int32_t block = at->interpolation.block;
+    const workshop restricting = transfer_shop(now, block, now->passing[1]);
+    arena_release(now->shop->scratch);
+    if (!transfer_transpose(&restricting, &at->interpolation, &at->restriction))
         return GALERKIN_NO_MEMORY;
     const galerkin_result result = level_coarsen(now->shop, now->h, now->l, most_entries);
     if (result != GALERKIN_DONE)
         return result;
-    arena_reset(now->shop->scratch);
+    arena_release(now->shop->scratch);
     team_begins(now->shop->crew, DOING_INTERPOLATION);
-    if (!slice_interpolation(&keeping, &at->interpolation, kind, &at->up) ||
-        !slice_restriction(&keeping, &at->restriction, kind, &at->down))
+    if (block == 1 && !(slice_transfer(now, &at->restriction, now->passing[1], &at->down) &&
+                        slice_transfer(now, &at->interpolation, now->passing[0], &at->up)))
         return GALERKIN_NO_MEMORY;
     now->h->depth = now->l + 2;
     return GALERKIN_DONE;
@@ -36,7 +95,7 @@ static galerkin_result complete_level(const stage *now, int64_t most_entries)
 
 static galerkin_result aggregated_space(stage *now, bool smoothed)
 {
-    const workshop passing = workshop_keeping(now->shop, now->transfers);
+    const workshop passing = transfer_shop(now, now->modes.count, now->passing[0]);
     stage *next = now + 1;
     level *at = &now->h->levels[now->l];
     const int32_t rows = now->aggregates.count * now->modes.count;
@@ -69,7 +128,7 @@ static bool has_multilinear_space(const stage *now)
 
 bool stage_coarse_space(stage *now)
 {
-    const workshop passing = workshop_keeping(now->shop, now->transfers);
+    const workshop passing = transfer_shop(now, 1, now->passing[0]);
     const problem_hints *hints = now->in->hints;
     level *at = &now->h->levels[now->l];
     if (now->in->plan->levels == 1)

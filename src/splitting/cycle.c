@@ -18,11 +18,47 @@ static void solve_coarsest(const workshop *shop, hierarchy *h)
     h->kernels->from_double(length, h->coarsest_work, last->z);
 }
 
-static void multiply(const workshop *shop, const hierarchy *h, const sliced *a, const void *x,
-                     const void *addend, double sign, void *y)
+typedef struct block_transfer {
+    const kernel_table *kernels;
+    const level *at;
+    const void *x, *addend;
+    void *y;
+} block_transfer;
+
+static void restrict_nodes(void *context, int32_t begin, int32_t end, int32_t thread)
 {
-    team_begins(shop->crew, sign < 0.0 ? DOING_PRODUCTS : DOING_TRANSFERS); /* only residuals subtract */
-    sliced_multiply(shop->crew, h->kernels, a, x, addend, sign, y);
+    const block_transfer *job = context;
+    (void)thread;
+    job->kernels->restrict_blocks(&job->at->restriction, begin, end, job->x, job->y);
+}
+
+static void interpolate_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const block_transfer *job = context;
+    (void)thread;
+    job->kernels->interpolate_blocks(&job->at->interpolation, begin, end, job->x, job->addend, job->y);
+}
+
+/* The next level's residual = P^T r. */
+static void go_down(const workshop *shop, const hierarchy *h, const level *at, const void *r)
+{
+    team_begins(shop->crew, DOING_TRANSFERS);
+    if (at->down.slices)
+        sliced_multiply(shop->crew, h->kernels, &at->down, r, NULL, 1.0, at[1].r);
+    else
+        team_for_ranges(shop->crew, at->restriction.rows, 32, restrict_nodes,
+                        &(block_transfer){h->kernels, at, r, NULL, at[1].r});
+}
+
+/* z = addend + P times the next level's correction. */
+static void go_up(const workshop *shop, const hierarchy *h, const level *at, const void *addend, void *z)
+{
+    team_begins(shop->crew, DOING_TRANSFERS);
+    if (at->up.slices)
+        sliced_multiply(shop->crew, h->kernels, &at->up, at[1].z, addend, 1.0, z);
+    else
+        team_for_ranges(shop->crew, at->a.rows, 1024, interpolate_rows,
+                        &(block_transfer){h->kernels, at, at[1].z, addend, z});
 }
 
 /* z = addend + the owners' solutions for r. */
@@ -43,7 +79,8 @@ static const void *remainder_of(const workshop *shop, const hierarchy *h, const 
 {
     if (!z)
         return r;
-    multiply(shop, h, &at->matrix, z, r, -1.0, at->t);
+    team_begins(shop->crew, DOING_PRODUCTS);
+    sliced_multiply(shop->crew, h->kernels, &at->matrix, z, r, -1.0, at->t);
     return at->t;
 }
 
@@ -66,9 +103,9 @@ static void restricted_cycle(const workshop *shop, hierarchy *h, int32_t l, cons
         so_far = z;
     }
     for (int32_t visit = 0; visit < at->visits; visit++, so_far = z) {
-        multiply(shop, h, &at->down, remainder_of(shop, h, at, r, so_far), NULL, 1.0, at[1].r);
+        go_down(shop, h, at, remainder_of(shop, h, at, r, so_far));
         restricted_cycle(shop, h, l + 1, rules, at[1].r, at[1].z);
-        multiply(shop, h, &at->up, at[1].z, so_far, 1.0, z);
+        go_up(shop, h, at, so_far, z);
         sweep_level(shop, at, rules, remainder_of(shop, h, at, r, z), z, z);
         /* One Jacobi step is a poor stand-in for a solve with overlap, and a second is worth its product. */
         if (at->overlaps && at->round.survivors < at->round.count)
@@ -90,8 +127,7 @@ static void solve_coarse_problem(void *context)
     const workshop *shop = job->shop;
     hierarchy *h = job->h;
     for (int32_t l = 0; l + 1 < h->depth; l++)
-        multiply(shop, h, &h->levels[l].down, l == 0 ? job->r : h->levels[l].r, NULL, 1.0,
-                 h->levels[l + 1].r);
+        go_down(shop, h, &h->levels[l], l == 0 ? job->r : h->levels[l].r);
     for (int32_t l = h->depth - 1; l > 0; l--) {
         level *at = &h->levels[l];
         if (!at->locals) {
@@ -99,7 +135,7 @@ static void solve_coarse_problem(void *context)
             continue;
         }
         if (l + 1 < h->depth)
-            multiply(shop, h, &at->up, at[1].z, NULL, 1.0, at->t);
+            go_up(shop, h, at, NULL, at->t);
         round_play(shop->crew, &at->round, NULL, at->r, no_coarse_solver);
         at->round.counts = (round_counts){0}; /* they are part of the one coarse subproblem */
         local_combine_additive(shop->crew, at->locals, NULL, NULL, 1.0, l + 1 < h->depth ? at->t : NULL,
@@ -136,7 +172,7 @@ void additive_combine(const workshop *shop, hierarchy *h, const double *weight, 
     const uint8_t *fates = finest->round.survivors < finest->round.count ? finest->round.fate : NULL;
     const bool with_coarse = finest->round.count > coarse && (!fates || fates[coarse] == FATE_SURVIVED);
     if (with_coarse)
-        multiply(shop, h, &finest->up, h->levels[1].z, NULL, 1.0, finest->t);
+        go_up(shop, h, finest, NULL, finest->t);
     team_begins(shop->crew, DOING_SUMS);
     local_combine_additive(shop->crew, finest->locals, fates, weight,
                            with_coarse && weight ? weight[coarse] : 1.0, with_coarse ? finest->t : NULL, d);
@@ -159,9 +195,12 @@ static void weigh_rows(void *context, int32_t begin, int32_t end, int32_t thread
 {
     const level *at = context;
     (void)thread;
-    for (int32_t i = begin; i < end; i++) {
-        const double size = max_real(sliced_row_size(&at->matrix, i) / 1.6, sliced_diagonal(&at->matrix, i));
-        at->jacobi[i] = (float)min_real(1.0 / size, FLT_MAX);
+    for (int32_t first = begin; first < end; first += LANES) {
+        double diagonal[LANES];
+        double size[LANES];
+        sliced_measure(&at->matrix, first / LANES, diagonal, size);
+        for (int32_t l = 0; l < min_int(LANES, end - first); l++)
+            at->jacobi[first + l] = (float)min_real(1.0 / max_real(size[l] / 1.6, diagonal[l]), FLT_MAX);
     }
 }
 
@@ -170,13 +209,14 @@ bool cycle_prepare(const workshop *shop, hierarchy *h, const referee *rules)
     const workshop keeping = workshop_keeping(shop, h->structure);
     for (level *at = h->levels; at < h->levels + h->depth && at->locals; at++) {
         const bool judged = rules && (at == h->levels || !h->additive);
-        if ((h->additive || judged) && !local_prepare_covers(&keeping, at->locals))
+        if (h->additive ? !local_prepare_covers(&keeping, at->locals)
+                        : judged && at->overlaps && !local_prepare_deputies(&keeping, at->locals))
             return false;
         if (judged && rules->checks && !local_prepare_checksums(&keeping, at->locals))
             return false;
         if (judged && rules->deadline > 0.0 && !local_prepare_deadline(&keeping, at->locals))
             return false;
-        if (judged && !h->additive && !at->jacobi && at->matrix.slices) {
+        if (judged && !h->additive && !at->jacobi) {
             at->jacobi = ARENA_NEW(h->numbers, float, at->a.rows);
             if (!at->jacobi)
                 return false;

@@ -15,8 +15,8 @@ static const double damping_times_lambda = 1.6; /* since a few power steps fall 
 static const double least_damping = 0.4;
 
 /* The most work on level 1 beside that on the finest, and the same for each next level. */
-static const double first_share = 0.45;
-static const double next_share = 0.4;
+static const double first_share = 0.5;
+static const double next_share = 0.55;
 
 static double product_of(const kernel_table *kernels, int32_t length, const void *x, const void *y)
 {

@@ -104,6 +104,17 @@ static void multiply_scalars(const product *job, int32_t node, block_row *fine, 
     interpolate_scalars(*job->in->interpolation, fine, coarse);
 }
 
+/* Whether FUSED_ROWS rows from i on have the same columns, as those of a node in a solid do. */
+static bool share_a_pattern(const csr *a, int32_t i)
+{
+    const int32_t length = a->start[i + 1] - a->start[i];
+    for (int32_t m = 1; m < FUSED_ROWS; m++)
+        if (a->start[i + m + 1] - a->start[i + m] != length)
+            return false;
+    const int32_t *column = a->column + a->start[i];
+    return memcmp(column, column + length, (size_t)(FUSED_ROWS - 1) * (size_t)length * sizeof *column) == 0;
+}
+
 /* The coarse row's entries come out transposed. */
 static void multiply_blocks(const product *job, int32_t node, block_row *fine, block_row *coarse)
 {
@@ -111,14 +122,19 @@ static void multiply_blocks(const product *job, int32_t node, block_row *fine, b
     const transfer *r = job->in->restriction;
     const transfer *p = job->in->interpolation;
     const float nothing[MOST_BLOCK] = {0};
-    double weight[MOST_BLOCK] = {0};
-    job->kernels->add_outer_products(coarse, weight, 1, &node, nothing);
-    for (int32_t e = r->start[node]; e < r->start[node + 1]; e++) {
-        const int32_t first = a->start[r->column[e]];
-        for (int32_t c = 0; c < r->block; c++)
-            weight[c] = r->value[(int64_t)e * r->block + c];
-        job->kernels->add_scaled_row(fine, weight, a->start[r->column[e] + 1] - first, a->column + first,
-                                     a->value + first);
+    double weight[FUSED_ROWS][MOST_BLOCK] = {{0}};
+    job->kernels->add_outer_products(coarse, weight[0], 1, &node, nothing);
+    for (int32_t e = r->start[node], depth = 1; e < r->start[node + 1]; e += depth) {
+        const int32_t i = r->column[e];
+        const bool consecutive =
+            e + FUSED_ROWS <= r->start[node + 1] && r->column[e + FUSED_ROWS - 1] == i + FUSED_ROWS - 1;
+        depth = consecutive && share_a_pattern(a, i) ? FUSED_ROWS : 1;
+        for (int32_t m = 0; m < depth; m++)
+            for (int32_t c = 0; c < r->block; c++)
+                weight[m][c] = r->value[(int64_t)(e + m) * r->block + c];
+        job->kernels->add_scaled_rows(fine, (const double(*)[MOST_BLOCK])weight, depth,
+                                      a->start[i + 1] - a->start[i], a->column + a->start[i],
+                                      a->value + a->start[i]);
     }
     for (int32_t t = 0; t < fine->count; t++) {
         const int32_t j = fine->touched[t];

@@ -2,6 +2,8 @@
 
 #include "runtime/minmax.h"
 
+enum { BOX_GRAIN = 256 };
+
 bool grid_cut_by_count(box_grid *grid, int32_t count)
 {
     int32_t factor[32];
@@ -25,13 +27,16 @@ bool grid_cut_by_count(box_grid *grid, int32_t count)
 
 void grid_cut_by_side(box_grid *grid, int32_t side)
 {
+    grid->side = side;
     for (int32_t axis = 0; axis < 3; axis++)
-        grid->boxes[axis] = pieces_of(grid->nodes[axis], side);
+        grid->boxes[axis] = pieces_of(grid->nodes[axis] + 1, side);
 }
 
 /* The mesh line at which box b begins. Line k holds node k - 1, and box b owns the lines after its first. */
 static int32_t box_edge(const box_grid *grid, int32_t axis, int32_t b)
 {
+    if (grid->side > 0)
+        return min_int(max_int(b * grid->side - 1, 0), grid->nodes[axis] + 1);
     return (int32_t)((int64_t)(grid->nodes[axis] + 1) * b / grid->boxes[axis]);
 }
 
@@ -78,11 +83,9 @@ static void list_boxes(void *context, int32_t begin, int32_t end, int32_t thread
 {
     const listing *job = context;
     (void)thread;
-    for (int32_t box = begin; box < end; box++) {
+    for (int32_t box = begin; box < end; box++)
         visit_range(job, box_nodes(job->grid, box, job->below, job->above), box,
-                    job->member + job->start[box]);
-        visit_range(job, box_nodes(job->grid, box, 0, 0), box, NULL);
-    }
+                    job->member ? job->member + job->start[box] : NULL);
 }
 
 static int32_t unknowns_of(const box_grid *grid)
@@ -90,13 +93,20 @@ static int32_t unknowns_of(const box_grid *grid)
     return grid->nodes[0] * grid->nodes[1] * grid->nodes[2] * grid->block;
 }
 
+int32_t *grid_owners(const workshop *shop, const box_grid *grid)
+{
+    listing job = {.grid = grid, .owner = ARENA_NEW(shop->keep, int32_t, unknowns_of(grid))};
+    if (job.owner)
+        team_for_ranges(shop->crew, grid_box_count(grid), BOX_GRAIN, list_boxes, &job);
+    return job.owner;
+}
+
 bool grid_subdomains(const workshop *shop, const box_grid *grid, int32_t below, int32_t above,
                      subdomains *sets)
 {
-    const int32_t count = grid->boxes[0] * grid->boxes[1] * grid->boxes[2];
-    listing job = {grid,  below,
-                   above, ARENA_NEW(shop->keep, int32_t, count + 1),
-                   NULL,  ARENA_NEW(shop->keep, int32_t, unknowns_of(grid))};
+    const int32_t count = grid_box_count(grid);
+    listing job = {
+        grid, below, above, ARENA_NEW(shop->keep, int32_t, count + 1), NULL, grid_owners(shop, grid)};
     if (!job.start || !job.owner)
         return false;
     for (int32_t box = 0; box < count; box++) {
@@ -109,8 +119,8 @@ bool grid_subdomains(const workshop *shop, const box_grid *grid, int32_t below, 
     job.member = ARENA_NEW(shop->keep, int32_t, fits ? job.start[count] : -1);
     if (!job.member)
         return false;
-    team_for_ranges(shop->crew, count, 256, list_boxes, &job);
-    *sets = (subdomains){count, job.start, job.member, job.owner};
+    team_for_ranges(shop->crew, count, BOX_GRAIN, list_boxes, &job);
+    *sets = (subdomains){count, job.start, job.member, job.owner, true};
     return true;
 }
 

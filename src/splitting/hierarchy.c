@@ -6,27 +6,31 @@
 /* Rounding leaves a residual a part in the null space, which an unshifted factor would blow up. */
 static const double singular_shift = 1e-7;
 
+static void destroy_arenas(hierarchy owner)
+{
+    arena_destroy(owner.coarse_rows);
+    arena_destroy(owner.numbers);
+    arena_destroy(owner.structure);
+}
+
 hierarchy *hierarchy_create(budget *account, int32_t threads)
 {
-    arena *structure = arena_create(account, threads);
-    arena *numbers = arena_create(account, threads);
-    hierarchy *h = structure && numbers ? ARENA_ZEROED(structure, hierarchy, 1) : NULL;
-    if (!h) {
-        arena_destroy(structure);
-        arena_destroy(numbers);
-        return NULL;
-    }
-    h->structure = structure;
-    h->numbers = numbers;
+    const hierarchy empty = {arena_create(account, threads), arena_create(account, threads),
+                             arena_create(account, threads), .depth = 0};
+    hierarchy *h = empty.structure && empty.numbers && empty.coarse_rows
+                       ? ARENA_NEW(empty.structure, hierarchy, 1)
+                       : NULL;
+    if (h)
+        *h = empty;
+    else
+        destroy_arenas(empty);
     return h;
 }
 
 void hierarchy_destroy(hierarchy *h)
 {
-    if (h) {
-        arena_destroy(h->numbers);
-        arena_destroy(h->structure);
-    }
+    if (h)
+        destroy_arenas(*h); /* a copy, since it lives in one of them */
 }
 
 /* Only the finest level's rows mean anything to the caller. */
@@ -38,7 +42,7 @@ static void note_verdict(hierarchy *h, int32_t l, factor_report report)
 
 galerkin_result level_coarsen(const workshop *shop, hierarchy *h, int32_t l, int64_t most_entries)
 {
-    const workshop numbering = workshop_keeping(shop, h->numbers);
+    const workshop numbering = workshop_keeping(shop, h->coarse_rows);
     const level *fine = &h->levels[l];
     level *coarse = &h->levels[l + 1];
     const galerkin_input in = {&fine->a, fine->bandwidth, &fine->interpolation, &fine->restriction,
@@ -115,6 +119,7 @@ bool hierarchy_refresh(const workshop *shop, const setup_input *in, hierarchy *h
 {
     arena_forgive(h->structure);
     arena_reset(h->numbers);
+    arena_reset(h->coarse_rows);
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1};
     h->levels[0].a = *in->a;
     for (int32_t l = 0; l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {

@@ -7,11 +7,11 @@
 #include "splitting/plan.h"
 
 typedef struct level {
-    csr a; /* on the finest level the size alone, except during set-up */
+    csr a; /* after set-up the size alone, except on coarse levels under checks or after a refresh */
     int32_t bandwidth;
     local_set *locals; /* NULL on the level that is solved exactly */
     round_state round;
-    /* From and to the next level. Only a refresh and the additive cycle keep their arrays after set-up. */
+    /* From and to the next level. Where they have slices, set-up may have released their arrays. */
     transfer interpolation, restriction;
     bool overlaps; /* if not, the cycle sweeps before the coarse correction too, and damps */
     double damping;
@@ -22,8 +22,9 @@ typedef struct level {
 } level;
 
 typedef struct hierarchy {
-    arena *structure; /* what new values leave alone */
-    arena *numbers;   /* what they replace */
+    arena *structure;   /* what new values leave alone */
+    arena *numbers;     /* what they replace */
+    arena *coarse_rows; /* the coarse levels' `a` */
     const kernel_table *kernels;
     bool additive;
     bool shifted; /* the coarsest matrix is known to be singular */

@@ -150,6 +150,6 @@ bool overlap_parts(const workshop *shop, const strength *links, const labelling 
     team_for_ranges(shop->crew, parts->count, grain, grow_parts, &job);
     if (!row_stream_join(&job.out))
         return false;
-    *sets = (subdomains){parts->count, job.out.start, job.out.column, owner};
+    *sets = (subdomains){parts->count, job.out.start, job.out.column, owner, true};
     return true;
 }

@@ -6,10 +6,12 @@
 #include "splitting/grid.h"
 #include "splitting/hierarchy.h"
 
+enum { AGGREGATE_SIDE = 3 };
+
 /* The stages of a hierarchy lie in one array, the finest first. */
 typedef struct stage {
     const workshop *shop; /* keeps what the stages hold */
-    arena *transfers;     /* for arrays that are needed only until this level's coarse space is complete */
+    arena *passing[2];    /* for the arrays of the interpolation and the restriction, until they are sliced */
     const setup_input *in;
     hierarchy *h;
     int32_t l;
@@ -19,6 +21,7 @@ typedef struct stage {
     /* Made by stage_aggregate(), which does nothing the second time: */
     strength links;
     labelling aggregates;
+    bool boxed; /* the aggregates are boxes of the grid, and so the next level is a grid too */
 } stage;
 
 /* All return false when out of memory. */

@@ -28,7 +28,7 @@ static bool copy_given_sets(const stage *now, subdomains *sets)
     for (int32_t s = hints->set_count - 1; s >= 0; s--)
         for (int32_t k = hints->set_start[s]; k < hints->set_start[s + 1]; k++)
             owner[member[k]] = s;
-    *sets = (subdomains){hints->set_count, hints->set_start, member, owner};
+    *sets = (subdomains){hints->set_count, hints->set_start, member, owner, false};
     return true;
 }
 
@@ -106,22 +106,11 @@ static bool own_parts(stage *now, subdomains *sets)
                          plan->overlap >= 0 ? (overlap_rule){plan->overlap, false} : own, sets);
 }
 
-/* Boxes ignore the coefficients, so they serve only where those hardly vary and aggregation finds no
- * direction. */
-static bool suits_boxes(const stage *now)
-{
-    const splitting_plan *plan = now->in->plan;
-    const matrix_survey *survey = &now->in->system->record.survey;
-    return now->l == 0 && plan->grid[0] > 0 && now->block == 1 && plan->growth == 0 &&
-           survey->most_diagonal < 100.0 * survey->least_diagonal &&
-           nodes_of(now) > (plan->grid[2] > 1 ? 15 : 6) * (int64_t)now->aggregates.count;
-}
-
 static bool own_boxes(const stage *now, subdomains *sets)
 {
     box_grid grid = now->grid;
     const bool solid = is_solid(now);
-    grid_cut_by_side(&grid, grid.nodes[2] > 1 ? 4 : 12);
+    grid_cut_by_side(&grid, grid.nodes[2] > 1 ? AGGREGATE_SIDE : AGGREGATE_SIDE * AGGREGATE_SIDE);
     if (now->in->plan->overlap >= 0)
         return paper_boxes(now, &grid, now->in->plan->overlap, sets);
     return grid_subdomains(now->shop, &grid, !solid, !solid, sets);
@@ -136,5 +125,6 @@ bool stage_subdomains(stage *now, subdomains *sets)
         return paper_boxes(now, &now->grid, plan->overlap >= 0 ? plan->overlap : 2, sets);
     if (now->l == 0 && subdomains_are_given(plan, now->in->hints))
         return given_parts(now, sets);
-    return stage_aggregate(now) && (suits_boxes(now) ? own_boxes(now, sets) : own_parts(now, sets));
+    return stage_aggregate(now) &&
+           (now->boxed && plan->growth == 0 ? own_boxes(now, sets) : own_parts(now, sets));
 }

@@ -37,50 +37,6 @@ bool transfer_from_csr(const workshop *shop, const csr *basis, transfer *interpo
     return true;
 }
 
-typedef struct unpacking {
-    const sliced *up;
-    int32_t block;
-    row_stream out;
-} unpacking;
-
-static void unpack_rows(void *context, int32_t begin, int32_t end, int32_t thread)
-{
-    unpacking *job = context;
-    for (int32_t i = begin; i < end; i++) {
-        const int32_t length = sliced_row_length(job->up, i);
-        row_piece *piece = row_stream_room(&job->out, thread, length);
-        if (!piece)
-            return;
-        const int64_t before = piece->count;
-        for (int32_t k = 0; k < length; k += job->block) {
-            float *value = (float *)piece->value + piece->count * job->block;
-            int32_t column = 0;
-            bool any = false;
-            for (int32_t c = 0; c < job->block; c++) {
-                value[c] = (float)sliced_entry(job->up, i, k + c, &column);
-                any |= value[c] != 0.0F;
-            }
-            piece->column[piece->count] = job->block == 1 ? column : column / job->block;
-            piece->count += any;
-        }
-        job->out.start[i + 1] = (int32_t)(piece->count - before);
-    }
-    row_stream_close_item(&job->out, thread, begin);
-}
-
-bool transfer_from_slices(const workshop *shop, const sliced *up, transfer *interpolation)
-{
-    unpacking job = {.up = up, .block = interpolation->block};
-    if (!row_stream_open(&job.out, shop, up->rows, ROW_GRAIN, (size_t)job.block * sizeof(float)))
-        return false;
-    team_for_ranges(shop->crew, up->rows, ROW_GRAIN, unpack_rows, &job);
-    if (!row_stream_join(&job.out))
-        return false;
-    *interpolation =
-        (transfer){up->rows, interpolation->columns, job.block, job.out.start, job.out.column, job.out.value};
-    return true;
-}
-
 typedef struct transposition {
     const transfer *from;
     transfer *to;
@@ -126,12 +82,13 @@ bool transfer_transpose(const workshop *shop, const transfer *interpolation, tra
     const int32_t columns = interpolation->columns;
     const int32_t grain = pieces_of(interpolation->rows, min_int(team_size(shop->crew), MOST_PARTS));
     const int32_t parts = pieces_of(interpolation->rows, grain);
-    *restriction = (transfer){columns,
-                              interpolation->rows,
-                              interpolation->block,
-                              ARENA_NEW(shop->keep, int32_t, columns + 1),
-                              ARENA_NEW(shop->keep, int32_t, entries),
-                              ARENA_NEW(shop->keep, float, (int64_t)entries * interpolation->block)};
+    *restriction =
+        (transfer){columns,
+                   interpolation->rows,
+                   interpolation->block,
+                   ARENA_NEW(shop->keep, int32_t, columns + 1),
+                   ARENA_NEW(shop->keep, int32_t, entries),
+                   ARENA_NEW(shop->keep, float, (int64_t)entries * interpolation->block + BLOCK_WIDTH)};
     transposition job = {interpolation, restriction, grain,
                          ARENA_NEW(shop->scratch, int32_t, (int64_t)parts * columns)};
     if (!workshop_ok(shop))
@@ -150,70 +107,55 @@ bool transfer_transpose(const workshop *shop, const transfer *interpolation, tra
     return true;
 }
 
-typedef struct scalar_rows {
-    int32_t *start, *column;
-    double *value;
-} scalar_rows;
-
-static bool reserve_rows(arena *scratch, int32_t rows, int64_t entries, scalar_rows *out, csr *view)
+static bool fetch_rows(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view)
 {
-    *out = (scalar_rows){ARENA_NEW(scratch, int32_t, rows + 1), ARENA_NEW(scratch, int32_t, entries),
-                         ARENA_NEW(scratch, double, entries)};
-    *view = (csr){rows, 0, out->start, out->column, out->value};
-    return out->start && out->column && out->value;
-}
-
-static bool fetch_interpolation(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view)
-{
-    const transfer p = *(const transfer *)context;
-    const int32_t first = p.start[begin];
-    const int32_t entries = p.start[end] - first;
-    scalar_rows out;
-    if (!reserve_rows(scratch, end - begin, (int64_t)entries * p.block, &out, view))
+    const transfer *map = context;
+    const int32_t first = map->start[begin];
+    const int32_t entries = map->start[end] - first;
+    int32_t *start = ARENA_NEW(scratch, int32_t, end - begin + 1);
+    double *value = ARENA_NEW(scratch, double, entries);
+    if (!start || !value)
         return false;
     for (int32_t i = begin; i <= end; i++)
-        out.start[i - begin] = (p.start[i] - first) * p.block;
-    for (int32_t k = 0; k < entries * p.block; k++)
-        out.value[k] = p.value[(int64_t)first * p.block + k];
-    if (p.block == 1)
-        view->column = p.column + first;
-    for (int32_t k = 0; k < entries && p.block > 1; k++)
-        for (int32_t c = 0; c < p.block; c++)
-            out.column[k * p.block + c] = p.column[first + k] * p.block + c;
+        start[i - begin] = map->start[i] - first;
+    for (int32_t k = 0; k < entries; k++)
+        value[k] = map->value[first + k];
+    *view = (csr){end - begin, map->columns, start, map->column + first, value};
     return true;
 }
 
-static bool fetch_restriction(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view)
+bool transfer_to_slices(const workshop *shop, const transfer *map, precision kind, sliced *result)
 {
-    const transfer r = *(const transfer *)context;
-    if (r.block == 1)
-        return fetch_interpolation(context, begin, end, scratch, view);
-    const int64_t room = (int64_t)(r.start[pieces_of(end, r.block)] - r.start[begin / r.block]) * r.block;
-    scalar_rows out;
-    if (!reserve_rows(scratch, end - begin, room, &out, view))
-        return false;
-    int32_t used = 0;
+    return sliced_build(shop, &(row_source){map->rows, false, map, fetch_rows}, kind, result);
+}
+
+typedef struct unpacking {
+    const sliced *slices;
+    row_stream out;
+} unpacking;
+
+static void unpack_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    unpacking *job = context;
     for (int32_t i = begin; i < end; i++) {
-        const int32_t node = i / r.block;
-        const float *value = r.value + i % r.block;
-        out.start[i - begin] = used;
-        for (int32_t k = r.start[node]; k < r.start[node + 1]; k++) {
-            out.column[used] = r.column[k];
-            out.value[used++] = value[(int64_t)k * r.block];
-        }
+        row_piece *piece = row_stream_room(&job->out, thread, sliced_row_length(job->slices, i));
+        if (!piece)
+            return;
+        job->out.start[i + 1] = sliced_copy_row(job->slices, i, piece->column + piece->count,
+                                                (float *)piece->value + piece->count);
+        piece->count += job->out.start[i + 1];
     }
-    out.start[end - begin] = used;
+    row_stream_close_item(&job->out, thread, begin);
+}
+
+bool transfer_from_slices(const workshop *shop, const sliced *slices, transfer *map)
+{
+    unpacking job = {.slices = slices};
+    if (!row_stream_open(&job.out, shop, slices->rows, ROW_GRAIN, sizeof(float)))
+        return false;
+    team_for_ranges(shop->crew, slices->rows, ROW_GRAIN, unpack_rows, &job);
+    if (!row_stream_join(&job.out))
+        return false;
+    *map = (transfer){slices->rows, map->columns, 1, job.out.start, job.out.column, job.out.value};
     return true;
-}
-
-bool slice_interpolation(const workshop *shop, const transfer *interpolation, precision kind, sliced *result)
-{
-    const row_source source = {interpolation->rows, false, interpolation, fetch_interpolation};
-    return sliced_build(shop, &source, kind, result);
-}
-
-bool slice_restriction(const workshop *shop, const transfer *restriction, precision kind, sliced *result)
-{
-    const row_source source = {restriction->rows * restriction->block, false, restriction, fetch_restriction};
-    return sliced_build(shop, &source, kind, result);
 }

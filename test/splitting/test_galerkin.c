@@ -1,3 +1,4 @@
+#include "kernels/reals.h"
 #include "runtime/random.h"
 #include "splitting/galerkin.h"
 #include "support/suite.h"
@@ -15,7 +16,7 @@ static transfer random_interpolation(const workshop *shop, int32_t rows, int32_t
                         block,
                         ARENA_NEW(shop->keep, int32_t, rows + 1),
                         ARENA_NEW(shop->keep, int32_t, rows * PER_ROW),
-                        ARENA_NEW(shop->keep, float, rows *PER_ROW *block)};
+                        ARENA_NEW(shop->keep, float, rows *PER_ROW *block + BLOCK_WIDTH)};
     for (int32_t i = 0; i <= rows; i++)
         p.start[i] = i * PER_ROW;
     for (int32_t k = 0; k < rows * PER_ROW; k++)
@@ -52,14 +53,16 @@ START_TEST(the_coarse_matrix_gives_the_energy_of_the_interpolated_vectors)
     workshop shop = workshop_open(&account);
     shop.kernels =
         kernels_for(KERNEL_PORTABLE + _i % 3) ? kernels_for(KERNEL_PORTABLE + _i % 3) : shop.kernels;
-    test_matrix a = laplacian_matrix(40);
+    test_matrix a = block % 2 == 0 ? model_matrix("elasticity3d", 10) : laplacian_matrix(40);
     const csr fine = csr_of(&a);
     const transfer p = random_interpolation(&shop, a.rows, block);
     transfer r;
     csr coarse;
     ck_assert(transfer_transpose(&shop, &p, &r));
-    ck_assert_int_eq(galerkin_product(&shop, &(galerkin_input){&fine, 40, &p, &r, INT32_MAX}, &coarse),
-                     GALERKIN_DONE);
+    ck_assert_int_eq(
+        galerkin_product(&shop, &(galerkin_input){&fine, block % 2 == 0 ? a.rows : 40, &p, &r, INT32_MAX},
+                         &coarse),
+        GALERKIN_DONE);
     double *vectors[4] = {random_vector(coarse.rows, 3), random_vector(coarse.rows, 4)};
     vectors[2] = interpolate(&p, vectors[0]);
     vectors[3] = interpolate(&p, vectors[1]);
@@ -72,18 +75,52 @@ START_TEST(the_coarse_matrix_gives_the_energy_of_the_interpolated_vectors)
 }
 END_TEST
 
+START_TEST(block_transfers_are_the_interpolation_and_its_transpose)
+{
+    enum { ROWS = 500 };
+    budget account = {0};
+    const workshop shop = workshop_open(&account);
+    const kernel_set *set = kernels_for(KERNEL_PORTABLE + _i % 3);
+    const precision kind = _i / 3 % 2;
+    const kernel_table *kernels = (set ? set : shop.kernels)->in[kind];
+    const transfer p = random_interpolation(&shop, ROWS, BLOCKS[_i / 6]);
+    transfer r;
+    ck_assert(transfer_transpose(&shop, &p, &r));
+    double *coarse = random_vector(NODES * p.block, 5);
+    double *fine = interpolate(&p, coarse);
+    void *x = vector_create(shop.crew, shop.keep, NODES * p.block, kernels->real_size);
+    void *y = vector_create(shop.crew, shop.keep, ROWS, kernels->real_size);
+    for (int32_t j = 0; j < NODES * p.block; j++)
+        real_set(kind, x, j, coarse[j]);
+    kernels->interpolate_blocks(&p, 0, ROWS, x, NULL, y);
+    kernels->interpolate_blocks(&p, 0, ROWS, x, y, y);
+    kernels->restrict_blocks(&r, 0, NODES, y, x);
+    double products[2] = {0}; /* (P c) . y = c . (P^T y) */
+    for (int32_t i = 0; i < ROWS; i++) {
+        ck_assert_double_eq_tol(real_get(kind, y, i), 2.0 * fine[i], 1e-5);
+        products[0] += fine[i] * real_get(kind, y, i);
+    }
+    for (int32_t j = 0; j < NODES * p.block; j++)
+        products[1] += coarse[j] * real_get(kind, x, j);
+    ck_assert_double_eq_tol(products[0] / products[1], 1.0, 1e-5);
+    free(coarse);
+    free(fine);
+    workshop_close(&shop);
+}
+END_TEST
+
 START_TEST(an_interpolation_is_recovered_from_its_slices)
 {
     budget account = {0};
     const workshop shop = workshop_open(&account);
-    const transfer p = random_interpolation(&shop, 1003, BLOCKS[_i]);
-    transfer back = {.columns = NODES, .block = p.block};
+    const transfer p = random_interpolation(&shop, 1003, 1);
+    transfer back = {.columns = NODES};
     sliced up;
-    ck_assert(slice_interpolation(&shop, &p, PRECISION_SINGLE, &up) &&
+    ck_assert(transfer_to_slices(&shop, &p, PRECISION_SINGLE, &up) &&
               transfer_from_slices(&shop, &up, &back));
     ck_assert_mem_eq(back.start, p.start, (p.rows + 1) * sizeof(int32_t));
     ck_assert_mem_eq(back.column, p.column, sizeof(int32_t) * p.rows * PER_ROW);
-    ck_assert_mem_eq(back.value, p.value, sizeof(float) * p.rows * PER_ROW * p.block);
+    ck_assert_mem_eq(back.value, p.value, sizeof(float) * p.rows * PER_ROW);
     workshop_close(&shop);
 }
 END_TEST
@@ -92,5 +129,6 @@ void add_tests(TCase *tests)
 {
     const int blocks = sizeof BLOCKS / sizeof *BLOCKS;
     tcase_add_loop_test(tests, the_coarse_matrix_gives_the_energy_of_the_interpolated_vectors, 0, 3 * blocks);
-    tcase_add_loop_test(tests, an_interpolation_is_recovered_from_its_slices, 0, blocks);
+    tcase_add_loop_test(tests, block_transfers_are_the_interpolation_and_its_transpose, 0, 6 * blocks);
+    tcase_add_test(tests, an_interpolation_is_recovered_from_its_slices);
 }

@@ -116,7 +116,7 @@ START_TEST(dependent_modes_are_dropped)
     double points[3 * NODES] = {0};
     int32_t count = 0;
     for (int32_t i = 0; i < 3 * NODES; i++) {
-        points[i / 3] = floor(i / 3.0);
+        points[i / 3] = (i - i % 3) / 3.0;
         for (int32_t k = chain.start[i / 3]; k < chain.start[i / 3 + 1]; k++) {
             row[count] = i;
             column[count] = 3 * chain.column[k] + i % 3;
