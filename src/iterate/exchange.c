@@ -1,6 +1,7 @@
 /* Between the caller's vectors and those of the imported system. */
 #include "iterate/iteration.h"
 #include "runtime/minmax.h"
+#include "sparse/renumber.h"
 
 #include <math.h>
 #include <string.h>
@@ -93,10 +94,13 @@ shingle_error load_right_hand_side(iteration *it, const char *name)
                        : 0;
     if (largest > 0.0 && (largest < 1e-100 || largest > 1e100) && it->exponent == 0)
         it->exponent = -ilogb(largest);
-    scale_vector(it, it->given_b, 1.0, it->exponent, it->b);
-    it->b_norm = vector_norm(it, it->b);
+    double *b = it->staging ? it->staging : it->b;
+    scale_vector(it, it->given_b, 1.0, it->exponent, b);
+    it->b_norm = vector_norm(it, b);
     if (system->record.fixed)
-        move_fixed_columns(&system->record, it->b);
+        move_fixed_columns(&system->record, b);
+    if (it->staging)
+        vector_into_order(it->engine->shop.crew, system->record.order, it->rows, b, it->b);
     it->stray = project_out(&system->null_space, it->b);
     return SHINGLE_OK;
 }
@@ -106,9 +110,12 @@ shingle_error load_start(iteration *it, const double *x0)
     const import_record *record = &it->engine->system->record;
     if (!isfinite(largest_entry(it, x0)))
         return refuse_entry(it, "x0", x0);
-    scale_vector(it, x0, copysign(1.0, record->scale), it->exponent - ilogb(record->scale), it->x);
+    double *x = it->staging ? it->staging : it->x;
+    scale_vector(it, x0, copysign(1.0, record->scale), it->exponent - ilogb(record->scale), x);
     for (int32_t k = 0; k < record->fixed_count; k++)
-        it->x[record->fixed[k].row] = 0.0;
+        x[record->fixed[k].row] = 0.0;
+    if (it->staging)
+        vector_into_order(it->engine->shop.crew, record->order, it->rows, x, it->x);
     return SHINGLE_OK;
 }
 
@@ -117,6 +124,10 @@ bool export_vector(const iteration *it, const double *inner, double *x)
     const import_record *record = &it->engine->system->record;
     const double largest = largest_entry(it, inner);
     const int32_t exponent = ilogb(record->scale) - it->exponent;
+    if (it->staging) {
+        vector_out_of_order(it->engine->shop.crew, record->order, it->rows, inner, it->staging);
+        inner = it->staging;
+    }
     /* Run by run between the fixed unknowns, which need b where x may be about to overwrite it. */
     for (int32_t k = 0, first = 0; k <= record->fixed_count && record->fixed; k++) {
         const int32_t end = k < record->fixed_count ? record->fixed[k].row : it->rows;

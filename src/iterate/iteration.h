@@ -74,6 +74,7 @@ struct iteration {
     double b_norm; /* of the whole of b, scaled */
     double stray;  /* the part of that in the null space, which has been taken out */
     double *b, *x, *r;
+    double *staging;  /* in the caller's numbering, where that differs */
     double norm;      /* of r */
     double *partials; /* MOST_DIRECTIONS sums for each block of rows */
 

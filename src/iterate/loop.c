@@ -93,7 +93,7 @@ static void check_limits(iteration *it)
         finish(it, SHINGLE_TOO_MANY_FAULTS,
                "too many faults: no subdomain's result survived in %" PRId64 " steps", it->void_steps);
     else if (steps >= most)
-        finish(it, SHINGLE_STEP_LIMIT, "reached the limit of %" PRId64 " steps%s", most, singular_advice(it));
+        finish(it, SHINGLE_STEP_LIMIT, "reached the step limit of %" PRId64 "%s", most, singular_advice(it));
     else if (it->settings.time_limit > 0.0 && clock_seconds() - it->started >= it->settings.time_limit)
         finish(it, SHINGLE_TIME_LIMIT, "reached the time limit of %g seconds", it->settings.time_limit);
     else if (steps - it->best_step > MOST_FRUITLESS_STEPS * epoch)
@@ -127,7 +127,9 @@ static void note_progress(iteration *it)
             copy_vector(it, it->x, it->best_x);
         it->best_norm = it->sparse.d && it->norm >= 0.5 * it->best_norm ? it->best_norm : it->norm;
     }
-    if (it->norm <= divergence * it->first_norm)
+    /* The energy can fall while the residual rises by the root of the condition number. */
+    const matrix_survey *survey = &it->engine->system->record.survey;
+    if (it->norm <= divergence * sqrt(survey->most_diagonal / survey->least_diagonal) * it->first_norm)
         return;
     if (it->settings.method == METHOD_FIXED)
         finish(it, SHINGLE_DIVERGED,

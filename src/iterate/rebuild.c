@@ -88,7 +88,7 @@ void rebuild_lost_entries(iteration *it)
 void rebuild_reported(iteration *it, const bool *lost)
 {
     for (int32_t i = 0; i < it->rows; i++)
-        if (lost[i])
+        if (lost[callers_row(&it->engine->system->record, i)])
             it->x[i] = NAN;
     rebuild_lost_entries(it);
 }

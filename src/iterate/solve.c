@@ -19,7 +19,8 @@ bool refuse_indefinite(iteration *it)
                e->system->record.indefinite_row + 1);
     else if (e->h->verdict.verdict == CHOLESKY_INDEFINITE && e->h->verdict.row >= 0)
         finish(it, SHINGLE_NOT_POSITIVE_DEFINITE,
-               "the matrix is not positive definite: a pivot near row %d is negative", e->h->verdict.row + 1);
+               "the matrix is not positive definite: a pivot near row %d is negative",
+               callers_row(&e->system->record, e->h->verdict.row) + 1);
     else if (e->h->verdict.verdict == CHOLESKY_INDEFINITE)
         finish(it, SHINGLE_NOT_POSITIVE_DEFINITE,
                "the matrix is not positive definite: a coarse vector has negative energy%s",
@@ -37,6 +38,8 @@ static bool open_iteration(iteration *it, const char *name)
     it->b = new_vector(it, sizeof(double));
     it->x = new_vector(it, sizeof(double));
     it->rounded = it->r = new_vector(it, sizeof(double));
+    if (it->engine->system->record.order)
+        it->staging = new_vector(it, sizeof(double));
     if (arena_failed(it->context->vectors))
         return FAIL_MEMORY(it->why) == SHINGLE_OK;
     return load_right_hand_side(it, name) == SHINGLE_OK;
@@ -73,6 +76,7 @@ static void conclude(iteration *it, double *x)
     const bool confirmed = result->outcome == SHINGLE_CONVERGED || result->outcome == SHINGLE_INCONSISTENT;
     if (!confirmed) {
         it->rounded = it->r;
+        result->indicator = result->outcome == SHINGLE_DIVERGED ? NAN : result->indicator;
         trusted_residual(it);
         if (it->best_x && it->best_step > 0 && !(it->norm <= it->best_norm)) {
             copy_vector(it, it->best_x, it->x);

@@ -109,13 +109,9 @@ bool looks_converged(const iteration *it)
            (it->settings.stop == STOP_INDICATOR ? it->result->indicator : it->norm) <= it->target;
 }
 
-typedef struct weighing {
-    const iteration *it;
-} weighing;
-
 static void weigh_rows(void *context, int32_t begin, int32_t end, int32_t thread)
 {
-    const iteration *it = ((const weighing *)context)->it;
+    const iteration *it = context;
     const linear_system *system = it->engine->system;
     const double unit = sqrt(system->record.survey.least_diagonal) / it->b_norm;
     double sums[3] = {0};
@@ -137,7 +133,7 @@ static double scaled_excess(iteration *it)
     const matrix_survey *survey = &it->engine->system->record.survey;
     if (survey->most_diagonal <= scaled_slack * survey->least_diagonal || it->norm == 0.0)
         return 0.0;
-    team_for_ranges(it->engine->shop.crew, it->rows, ROW_GRAIN, weigh_rows, &(weighing){it});
+    team_for_ranges(it->engine->shop.crew, it->rows, ROW_GRAIN, weigh_rows, it);
     double sums[3] = {0};
     for (int32_t k = 0; k < 3 * pieces_of(it->rows, ROW_GRAIN); k++)
         sums[k % 3] += it->partials[k];

@@ -1,9 +1,11 @@
 #include "sparse/import.h"
 
 #include "runtime/minmax.h"
+#include "sparse/renumber.h"
 #include "sparse/symmetry.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A diagonal within 2^+-40 leaves single precision room on both sides. */
 enum { MODERATE_EXPONENT = 40 };
@@ -133,4 +135,13 @@ shingle_error import_matrix(const workshop *shop, arena *copies, const raw_matri
     if (record->survey.asymmetry != 0 && check_symmetry(shop, a, &one_way, why) != SHINGLE_OK)
         return why->code;
     return normalise(shop, copies, one_way, a, record, why);
+}
+
+bool import_renumber(const workshop *shop, const int32_t *order, csr *a, import_record *record)
+{
+    int32_t *own = order ? ARENA_NEW(shop->keep, int32_t, a->rows) : order_for_locality(shop, a);
+    if (own && order)
+        memcpy(own, order, (size_t)a->rows * sizeof *own);
+    record->order = own;
+    return own && renumber_matrix(shop, own, a) && survey_matrix(shop, a, &record->survey);
 }

@@ -22,7 +22,18 @@ typedef struct import_record {
     matrix_entry *fixed, *moved;
     int32_t fixed_count, moved_count;
     int32_t indefinite_row; /* one whose diagonal has the sign opposite to the majority's, or -1 */
+    /* NULL, or for each row the caller's number for it. All else here is in the caller's numbers. */
+    const int32_t *order;
 } import_record;
+
+static inline int32_t callers_row(const import_record *record, int32_t row)
+{
+    return record->order ? record->order[row] : row;
+}
+
+/* Puts an imported matrix in a new order, or if that is NULL, in one of its own choice. Both end up in
+ * shop->keep. False when out of memory. */
+bool import_renumber(const workshop *shop, const int32_t *order, csr *a, import_record *record);
 
 /* The record's lists go to shop->keep. The matrix is the caller's own arrays where those will do, and else a
  * copy in `copies`. */

@@ -58,7 +58,7 @@ shingle_error system_set_null_space(const workshop *shop, linear_system *system,
             return FAIL(why, SHINGLE_ERROR_OPTION,
                         "null-space: A times vector %d is not zero (row %d); vectors of low energy belong in "
                         "near-null",
-                        c + 1, row + 1);
+                        c + 1, callers_row(&system->record, row) + 1);
     }
     orthonormalise(&null_space, NULL);
     system->null_space = null_space;

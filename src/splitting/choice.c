@@ -95,6 +95,8 @@ static shingle_error build_multilevel(engine *e, const csr *a, failure *why)
 shingle_error choose_and_build(engine *e, const csr *a, failure *why)
 {
     e->plan = e->asked;
+    if (e->system->record.order)
+        engine_explain(e, "renumbered for locality");
     if (e->plan.cycle == CYCLE_AUTO)
         e->plan.cycle = CYCLE_RESTRICTED;
     if (e->plan.precision == PRECISE_AUTO)

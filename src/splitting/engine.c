@@ -1,5 +1,7 @@
 #include "splitting/engine.h"
 
+#include "sparse/renumber.h"
+#include "splitting/modes.h"
 #include "splitting/plan_check.h"
 
 #include <stdarg.h>
@@ -70,10 +72,33 @@ static shingle_error finish_or_drop(engine *e, shingle_error error)
     return finish(e, error);
 }
 
-static matrix_entry *copy_entries(arena *memory, const matrix_entry *entries, int32_t count)
+static void *copy_array(arena *memory, const void *array, int32_t count, size_t size)
 {
-    matrix_entry *copy = count > 0 ? ARENA_NEW(memory, matrix_entry, count) : NULL;
-    return copy ? memcpy(copy, entries, (size_t)count * sizeof *copy) : NULL;
+    void *copy = array ? arena_alloc(memory, count, size) : NULL;
+    return copy ? memcpy(copy, array, (size_t)count * size) : NULL;
+}
+
+/* Hints and checks speak of the caller's numbering, and a factorisation finds its own. */
+static bool may_renumber(const engine *e)
+{
+    const problem_hints *hints = e->hints;
+    return !e->keeps_raw && e->asked.strategy != STRATEGY_DIRECT && e->asked.grid[0] == 0 &&
+           e->asked.block_size <= 1 && !hints->coordinates.values && !hints->near_null.values &&
+           !hints->null_space.values && !hints->partition && !hints->set_start && !hints->coarse_basis.start;
+}
+
+/* Imports a matrix, numbered like `like` if that is not NULL. */
+static shingle_error take_in(engine *e, const raw_matrix *raw, const import_record *like, csr *a,
+                             import_record *record, failure *why)
+{
+    if (import_matrix(&e->shop, e->shop.keep, raw, a, record, why) != SHINGLE_OK)
+        return why->code;
+    const bool renumbers =
+        may_renumber(e) &&
+        (like ? like->order != NULL : is_scattered(&record->survey, a->rows) && detect_block(a) == 1);
+    if (renumbers && !import_renumber(&e->shop, like ? like->order : NULL, a, record))
+        return FAIL_MEMORY(why);
+    return plan_check(&e->asked, e->hints, a->rows, why);
 }
 
 static shingle_error declare_null_space(engine *e, failure *why)
@@ -91,8 +116,9 @@ static shingle_error adopt(engine *e, linear_system *slot, const raw_matrix *raw
     arena_reset(memory);
     *slot =
         (linear_system){.memory = memory, .record = *record, .raw = e->keeps_raw ? *raw : (raw_matrix){0}};
-    slot->record.fixed = copy_entries(memory, record->fixed, record->fixed_count);
-    slot->record.moved = copy_entries(memory, record->moved, record->moved_count);
+    slot->record.fixed = copy_array(memory, record->fixed, record->fixed_count, sizeof *record->fixed);
+    slot->record.moved = copy_array(memory, record->moved, record->moved_count, sizeof *record->moved);
+    slot->record.order = copy_array(memory, record->order, a->rows, sizeof *record->order);
     e->system = slot;
     if (arena_failed(memory) || !system_store(&e->shop, slot, a))
         return FAIL_MEMORY(why);
@@ -124,9 +150,7 @@ shingle_error engine_setup(engine *e, const raw_matrix *raw, failure *why)
 {
     csr a;
     import_record record;
-    shingle_error error = import_matrix(&e->shop, e->shop.keep, raw, &a, &record, why);
-    if (error == SHINGLE_OK)
-        error = plan_check(&e->asked, e->hints, a.rows, why);
+    shingle_error error = take_in(e, raw, NULL, &a, &record, why);
     if (error == SHINGLE_OK)
         error = adopt(e, &e->systems[0], raw, &a, &record, why);
     if (error == SHINGLE_OK)
@@ -163,12 +187,12 @@ shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode
 {
     csr a;
     import_record record;
-    if (plan_check(&e->asked, e->hints, e->system->rows, why) != SHINGLE_OK ||
-        import_matrix(&e->shop, e->shop.keep, raw, &a, &record, why) != SHINGLE_OK)
+    if (take_in(e, raw, mode == REFRESH_AFRESH ? NULL : &e->basis->record, &a, &record, why) != SHINGLE_OK)
         return finish(e, why->code);
     const import_record *old = &e->basis->record;
     const bool usable = mode != REFRESH_AFRESH && e->h && e->h->verdict.verdict <= CHOLESKY_SINGULAR &&
-                        record.indefinite_row < 0 && has_moderate_range(e, &record);
+                        !record.order == !old->order && record.indefinite_row < 0 &&
+                        has_moderate_range(e, &record);
     const bool keeping = mode == REFRESH_MATRIX_ONLY && usable && record.scale == old->scale;
     const bool renewing = usable && e->refreshable && record.entries == old->entries &&
                           record.survey.pattern == old->survey.pattern;
@@ -186,6 +210,19 @@ shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode
     return finish_or_drop(e, error);
 }
 
+/* Stores the system again in the caller's numbering, for hints that have come since the set-up. */
+static shingle_error restore_numbering(engine *e, failure *why)
+{
+    import_record record = e->system->record;
+    const int32_t *inverse = order_inverse(&e->shop, record.order, e->system->rows);
+    csr a;
+    if (system_rows(&e->shop, e->system, &a, why) != SHINGLE_OK || !inverse ||
+        !import_renumber(&e->shop, inverse, &a, &record))
+        return FAIL_MEMORY(why);
+    record.order = NULL;
+    return adopt(e, other_slot(e, e->system), &(raw_matrix){0}, &a, &record, why);
+}
+
 shingle_error engine_rebuild(engine *e, const splitting_plan *plan, failure *why)
 {
     csr a;
@@ -193,6 +230,8 @@ shingle_error engine_rebuild(engine *e, const splitting_plan *plan, failure *why
     if (error != SHINGLE_OK)
         return error;
     drop_hierarchy(e);
+    if (e->system->record.order && !may_renumber(e) && restore_numbering(e, why) != SHINGLE_OK)
+        return finish_or_drop(e, why->code);
     if (!plan) {
         e->system->null_space = (dense){0};
         error = declare_null_space(e, why);

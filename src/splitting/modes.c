@@ -30,7 +30,7 @@ static bool rows_reach_the_same_nodes(const csr *a, int32_t node, int32_t block)
     return true;
 }
 
-static int32_t detect_block(const csr *a)
+int32_t detect_block(const csr *a)
 {
     for (int32_t block = LARGEST_DETECTED_BLOCK; block > 1; block--) {
         int32_t alike = 0;

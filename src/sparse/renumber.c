@@ -1,0 +1,129 @@
+#include "sparse/renumber.h"
+
+#include "runtime/minmax.h"
+#include "sparse/sort.h"
+
+enum { FEWEST_SCATTERED_ROWS = 50000, LOOK_AHEAD = 16 };
+
+bool is_scattered(const matrix_survey *survey, int32_t rows)
+{
+    return rows >= FEWEST_SCATTERED_ROWS && survey->envelope / rows > rows / 4;
+}
+
+/* Breadth first. Locality does not depend on the root, so one sweep will do, and the queue says what to
+ * fetch. */
+int32_t *order_for_locality(const workshop *shop, const csr *a)
+{
+    int32_t *order = ARENA_NEW(shop->keep, int32_t, a->rows + 1);
+    bool *queued = ARENA_ZEROED(shop->scratch, bool, a->rows);
+    if (!order || !queued)
+        return NULL;
+    for (int32_t next = 0, placed = 0, root = 0; next < a->rows; next++) {
+        for (; next == placed; root++) {
+            order[placed] = root;
+            placed += !queued[root];
+            queued[root] = true;
+        }
+        __builtin_prefetch(a->start + order[min_int(next + 2 * LOOK_AHEAD, placed - 1)]);
+        __builtin_prefetch(a->column + a->start[order[min_int(next + LOOK_AHEAD, placed - 1)]]);
+        for (int32_t k = a->start[order[next]], end = a->start[order[next] + 1]; k < end; k++) {
+            const int32_t j = a->column[k];
+            order[placed] = j;
+            placed += !queued[j];
+            queued[j] = true;
+        }
+    }
+    return order;
+}
+
+int32_t *order_inverse(const workshop *shop, const int32_t *order, int32_t rows)
+{
+    int32_t *inverse = ARENA_NEW(shop->keep, int32_t, rows);
+    for (int32_t i = 0; i < rows && inverse; i++)
+        inverse[order[i]] = i;
+    return inverse;
+}
+
+typedef struct renumbering {
+    const csr *a;
+    const int32_t *order, *inverse;
+    int32_t *start, *column;
+    double *value;
+} renumbering;
+
+static void count_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const renumbering *job = context;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++)
+        job->start[i + 1] = job->a->start[job->order[i] + 1] - job->a->start[job->order[i]];
+}
+
+static void move_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const renumbering *job = context;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++) {
+        const int32_t from = job->a->start[job->order[i]];
+        const int32_t length = job->start[i + 1] - job->start[i];
+        if (i % LOOK_AHEAD == 0)
+            csr_prefetch(job->a, min_int(2 * LOOK_AHEAD, end - i), job->order + i, 1, true);
+        for (int32_t k = 0; k < length; k++) {
+            job->column[job->start[i] + k] = job->inverse[job->a->column[from + k]];
+            job->value[job->start[i] + k] = job->a->value[from + k];
+        }
+    }
+    for (int32_t i = begin; i < end; i++)
+        sort_entries(job->start[i + 1] - job->start[i], job->column + job->start[i],
+                     job->value + job->start[i]);
+}
+
+bool renumber_matrix(const workshop *shop, const int32_t *order, csr *a)
+{
+    const workshop passing = workshop_keeping(shop, shop->scratch);
+    renumbering job = {a,
+                       order,
+                       order_inverse(&passing, order, a->rows),
+                       ARENA_NEW(shop->keep, int32_t, a->rows + 1),
+                       ARENA_NEW(shop->keep, int32_t, csr_entries(a)),
+                       ARENA_NEW(shop->keep, double, csr_entries(a))};
+    if (!workshop_ok(shop))
+        return false;
+    team_for_ranges(shop->crew, a->rows, ROW_GRAIN, count_rows, &job);
+    (void)starts_from_counts(job.start, a->rows);
+    team_for_ranges(shop->crew, a->rows, ROW_GRAIN, move_rows, &job);
+    *a = (csr){a->rows, a->rows, job.start, job.column, job.value};
+    return true;
+}
+
+typedef struct moving {
+    const int32_t *order;
+    const double *from;
+    double *to;
+} moving;
+
+static void gather_entries(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const moving *job = context;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++)
+        job->to[i] = job->from[job->order[i]];
+}
+
+static void scatter_entries(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const moving *job = context;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++)
+        job->to[job->order[i]] = job->from[i];
+}
+
+void vector_into_order(team *crew, const int32_t *order, int32_t rows, const double *from, double *to)
+{
+    team_for_ranges(crew, rows, ROW_GRAIN, gather_entries, &(moving){order, from, to});
+}
+
+void vector_out_of_order(team *crew, const int32_t *order, int32_t rows, const double *from, double *to)
+{
+    team_for_ranges(crew, rows, ROW_GRAIN, scatter_entries, &(moving){order, from, to});
+}
