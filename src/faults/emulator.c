@@ -34,7 +34,7 @@ static void judge_pools(emulator *faults, uint64_t key, round_state *round, int3
 {
     for (int32_t p = 0, first = 0; p < faults->pool_count[round->level]; p++) {
         const pool *own = &faults->pools[round->level][p];
-        int32_t end = first;
+        int32_t end = own->count == round->count ? count : first;
         while (end < count && attempted[end] < own->first + own->count)
             end++;
         int32_t dealt = end - first;

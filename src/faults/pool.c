@@ -3,6 +3,8 @@
 #include "runtime/minmax.h"
 #include "runtime/random.h"
 
+#include <string.h>
+
 /* Chances count in units of the largest, so that their sum cannot overflow. */
 static void accumulate(const double *chance, int32_t count, double *cumulative)
 {
@@ -80,8 +82,8 @@ void pool_choose(pool *p, uint64_t key, round_state *round)
         return;
     }
     shuffle_front(key, p->deck, p->count, p->workers);
-    for (int32_t w = 0; w < p->workers; w++)
-        round->chosen[round->chosen_count++] = p->deck[w];
+    memcpy(round->chosen + round->chosen_count, p->deck, (size_t)p->workers * sizeof *p->deck);
+    round->chosen_count += p->workers;
 }
 
 static double gain_of(const round_state *round, const double *weight, int32_t s)

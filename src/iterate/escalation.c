@@ -8,7 +8,8 @@
 #include <math.h>
 
 enum {
-    SHORTEST_WINDOW = 5,
+    SHORTEST_WINDOW = 8,
+    PATIENT_STEPS = 60,
     /* In steps still to go, for a solve that loses nothing. */
     SLOW = 40,
     STALLED = 400,
@@ -20,7 +21,7 @@ enum {
 
 void watch_restart(iteration *it)
 {
-    it->watch = (progress_watch){it->result->steps, INFINITY, INFINITY, 0.0, it->result->steps};
+    it->watch = (progress_watch){it->result->steps, INFINITY, INFINITY, 0.0, it->result->steps, false};
 }
 
 /* Carries on with a new hierarchy. */
@@ -142,9 +143,31 @@ bool escalate(iteration *it, const char *reason)
            (strengthen_plan(it, reason) || (it->why->code == SHINGLE_OK && try_direct(it, INFINITY, reason)));
 }
 
-static void respond(iteration *it, double steps_to_go)
+/* Pricing a factorisation costs about twenty steps. For a solid, whose factor takes some block n^2 flops at
+ * the least, that is not spent early unless the answer could be yes. */
+static bool is_worth_pricing(const iteration *it, double most_steps)
 {
-    const char *reason = steps_to_go > STALLED ? "stalled" : "slow";
+    const hierarchy *h = it->engine->h;
+    const double least_flops = h->levels[0].overlaps ? 0.0 : 2.0 * h->block * it->rows * (double)it->rows;
+    return it->result->steps >= PATIENT_STEPS ||
+           least_flops <= most_steps * FLOPS_PER_STEP * it->engine->system->record.entries;
+}
+
+static bool loses_work(const iteration *it)
+{
+    return outage_share(&it->faults->settings) > 0.0 && it->faults->own.retries == 0;
+}
+
+static bool has_failed(const iteration *it)
+{
+    return it->why->code != SHINGLE_OK;
+}
+
+static void respond(iteration *it, double steps_to_go, bool uphill)
+{
+    const bool stalled = steps_to_go > STALLED;
+    const char *reason = stalled ? "stalled" : "slow";
+    const hierarchy *h = it->engine->h;
     if (it->faults->own.checks && audit_now(it, true))
         return;
     if (it->engine->inherited) {
@@ -152,38 +175,49 @@ static void respond(iteration *it, double steps_to_go)
         return;
     }
     /* Factor when that is cheaper than going on, and not far dearer than all that has been spent so far. */
-    if (try_direct(it, min_real(steps_to_go, 300.0 + 8.0 * (double)it->result->steps), reason))
+    const double most_steps = min_real(steps_to_go, 200.0 + 8.0 * (double)it->result->steps);
+    if ((is_worth_pricing(it, most_steps) && try_direct(it, most_steps, reason)) || has_failed(it))
         return;
-    if (it->why->code == SHINGLE_OK && steps_to_go > STALLED && damp_more(it, reason))
+    if ((uphill && damp_more(it, reason)) || has_failed(it))
         return;
-    if (it->why->code != SHINGLE_OK || (!it->engine->h->additive && keep_more_directions(it, reason)))
+    /* Old directions make up for a cycle that is unsymmetric or changes; two sweeps are nearly symmetric. */
+    const bool unsymmetric = !h->additive && (stalled || h->levels[0].overlaps || loses_work(it));
+    if ((unsymmetric && keep_more_directions(it, reason)) || has_failed(it) || !stalled)
         return;
-    if (it->why->code == SHINGLE_OK && steps_to_go > STALLED && !retry_lost_solves(it, reason) &&
-        it->why->code == SHINGLE_OK)
+    if (!retry_lost_solves(it, reason) && !has_failed(it) && !damp_more(it, reason) && !has_failed(it))
         (void)escalate(it, reason);
+}
+
+/* In surviving work. The first window is short, since it only sets a starting point, and they lengthen with
+ * time, since CG's residual has long plateaus. */
+static double window_length(const iteration *it)
+{
+    const progress_watch *watch = &it->watch;
+    const double share = watch->share_sum / (double)(it->result->steps - watch->window_start);
+    const double age = share * (double)(it->result->steps - watch->rung_start);
+    if (isinf(watch->best_before))
+        return 0.5 * SHORTEST_WINDOW;
+    return it->engine->h->additive ? max_real(5.0 * SHORTEST_WINDOW, age / 2.0)
+                                   : max_real(SHORTEST_WINDOW, age / 4.0);
 }
 
 void watch_progress(iteration *it)
 {
     progress_watch *watch = &it->watch;
     const round_state *round = &it->engine->h->levels[0].round;
-    const int64_t steps = it->result->steps - watch->window_start;
     watch->best = min_real(it->norm, watch->best);
     watch->share_sum += (double)round->survivors / round->count;
-    /* Windows are measured in surviving work. The first is short, since it only sets a starting point, and
-     * they lengthen with time, since CG's residual has long plateaus. */
-    const double age = (double)(it->result->steps - watch->rung_start) * watch->share_sum / (double)steps;
-    const double length = isinf(watch->best_before) ? 2.0
-                          : it->engine->h->additive ? max_real(8.0 * SHORTEST_WINDOW, age / 2.0)
-                                                    : max_real(SHORTEST_WINDOW, age / 4.0);
-    if (watch->share_sum < length)
+    if (watch->share_sum < window_length(it))
         return;
+    const progress_watch seen = *watch;
+    const bool first = isinf(seen.best_before);
     const double goal = it->settings.stop == STOP_INDICATOR ? it->settings.tol * it->b_norm : it->target;
-    const double steps_to_go = watch->best < watch->best_before ? watch->share_sum * log(goal / watch->best) /
-                                                                      log(watch->best / watch->best_before)
-                                                                : INFINITY;
-    *watch = (progress_watch){it->result->steps, INFINITY, isinf(watch->best_before) ? it->norm : watch->best,
-                              0.0, watch->rung_start};
-    if (steps_to_go > SLOW)
-        respond(it, steps_to_go);
+    const double steps_to_go = seen.best < seen.best_before ? seen.share_sum * log(goal / seen.best) /
+                                                                  log(seen.best / seen.best_before)
+                                                            : INFINITY;
+    *watch =
+        (progress_watch){it->result->steps,   INFINITY, first ? it->norm : seen.best, 0.0, seen.rung_start,
+                         first && seen.uphill};
+    if (!first && steps_to_go > SLOW)
+        respond(it, steps_to_go, seen.uphill);
 }

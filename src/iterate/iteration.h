@@ -41,6 +41,7 @@ typedef struct progress_watch {
     double best, best_before; /* the least residual in this window of steps, and in the one before */
     double share_sum;         /* of the subproblems that survived, over the window */
     int64_t rung_start;
+    bool uphill; /* a correction has pointed away from the solution */
 } progress_watch;
 
 typedef struct audit_state {

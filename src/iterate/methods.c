@@ -16,6 +16,7 @@ static step_outcome move_along(iteration *it, const void *p, double *image, doub
     *curvature = multiply_and_dot(it, p, image, &descent);
     if (!(*curvature > 0.0) || isinf(*curvature))
         return diagnose_breakdown(*curvature);
+    it->watch.uphill |= descent < 0.0;
     advance(it, xi > 0.0 ? xi : descent / *curvature, p, image);
     return STEP_TAKEN;
 }

@@ -97,13 +97,16 @@ uint32_t checksum_test(const local_set *locals, const batch *group, const expect
     const precision kind = locals->kernels->precision;
     expectation found;
     sum_lanes(locals, group, NULL, real_from(locals->kernels, locals->slots, group->offset), &found);
+    /* The caller's solver may be inexact, so its results need only be finite. */
+    const double share = group->kind == BATCH_CALLBACK ? 2.0 : tolerance[kind];
+    const double floor = negligible[kind];
+    double margin[LANES];
+    for (int32_t lane = 0; lane < LANES; lane++)
+        margin[lane] = share * (found.size[lane] + expected->size[lane]) + floor -
+                       fabs(found.sum[lane] - expected->sum[lane]);
     uint32_t wrong = 0;
-    for (int32_t lane = 0; lane < group->size; lane++) {
-        const double allowed = tolerance[kind] * (found.size[lane] + expected->size[lane]) + negligible[kind];
-        /* The caller's solver may be inexact, so its results need only be finite. */
-        const bool matches =
-            group->kind == BATCH_CALLBACK || fabs(found.sum[lane] - expected->sum[lane]) <= allowed;
-        wrong |= (uint32_t)(!matches || !isfinite(allowed)) << lane;
-    }
+    for (int32_t lane = 0; lane < group->size; lane++)
+        if (!(margin[lane] >= 0.0 && margin[lane] < INFINITY))
+            wrong |= UINT32_C(1) << lane;
     return wrong;
 }

@@ -78,6 +78,22 @@ static int32_t settle_lane(const sweep *job, int32_t s, bool good)
     return !good;
 }
 
+/* The usual case, at a fraction of the cost: right results from subdomains with a clean record. Returns the
+ * first lane that is not like that. */
+static int32_t settle_plainly(const round_state *round, const batch *group, uint32_t wrong)
+{
+    uint8_t *fate = round->fate;
+    const uint8_t *strikes = round->strikes;
+    const int32_t size = wrong == 0 && !round->energy ? group->size : 0;
+    for (int32_t lane = 0; lane < size; lane++) {
+        const int32_t s = group->subdomain[lane];
+        if (fate[s] != FATE_CHOSEN || strikes[s] != 0)
+            return lane;
+        fate[s] = FATE_SURVIVED;
+    }
+    return size;
+}
+
 void task_finish(const sweep *job, const batch *group, const expectation *expected)
 {
     round_state *round = job->round;
@@ -89,7 +105,7 @@ void task_finish(const sweep *job, const batch *group, const expectation *expect
             rules->tamper(rules->context, round, group->subdomain[lane]);
     const uint32_t wrong = is_checked(job) ? checksum_test(job->locals, group, expected) : 0;
     int32_t rejected = 0;
-    for (int32_t lane = 0; lane < group->size; lane++)
+    for (int32_t lane = settle_plainly(round, group, wrong); lane < group->size; lane++)
         rejected += settle_lane(job, group->subdomain[lane], (wrong >> lane & 1U) == 0);
     if (rejected > 0)
         atomic_fetch_add(&round->rejections, rejected);
