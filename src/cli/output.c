@@ -80,12 +80,33 @@ static bool check_writable(const char *path)
     return writable;
 }
 
+/* Finds the directory that holds the path, and returns the name within it; NULL if there is none. */
+static const char *locate(const char *path, struct stat *directory)
+{
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
+    char parent[PATH_MAX];
+    (void)snprintf(parent, sizeof parent, "%.*s.", (int)(name - path), path);
+    return stat(parent, directory) == 0 ? name : NULL;
+}
+
+/* Unlike is_file(), this serves for a file that does not exist yet. */
+static bool is_same_entry(const char *path, const char *other)
+{
+    struct stat here;
+    struct stat there;
+    const char *name = locate(path, &here);
+    const char *other_name = locate(other, &there);
+    return name && other_name && strcmp(name, other_name) == 0 && here.st_dev == there.st_dev &&
+           here.st_ino == there.st_ino;
+}
+
 static bool overwrites(const char *path, const char *other)
 {
     struct stat old;
     if (!other || other == path || !is_replaced(path))
         return false;
-    return strcmp(path, other) == 0 || (stat(path, &old) == 0 && is_file(other, &old));
+    return is_same_entry(path, other) || (stat(path, &old) == 0 && is_file(other, &old));
 }
 
 static bool check_distinct(const arguments *given, const char *path)

@@ -19,6 +19,7 @@ START_TEST(an_output_never_replaces_an_input_or_another_output)
     expect_refusal("solve A.mtx -o ./A.mtx", "overwrite the matrix");
     expect_refusal("solve A.mtx --rhs b.txt --history b.txt", "--rhs");
     expect_refusal("solve A.mtx -o x --history x", "--output");
+    expect_refusal("solve A.mtx -o x --history ./x", "--output");
     expect_refusal("solve A.mtx -o - --history -", "standard output");
 }
 END_TEST
