@@ -1,8 +1,8 @@
 /* Approximate minimum degree, through the one entry point of AMD that does not allocate. */
 #include "sparse/ordering.h"
 
+#include <amd.h>
 #include <string.h>
-#include <suitesparse/amd.h>
 
 enum { START, LENGTH, SIZE, NEXT, HEAD, ELEMENTS, DEGREE, FLAG, WORK_ARRAYS };
 
