@@ -12,7 +12,7 @@ HAVE_PEERS = $(shell $(PKG_CONFIG) --exists $(PETSC_PACKAGES) && \
 lacks_headers = $(and $(filter $(NEED_PETSC),$1),$(if $(HAVE_PEERS),,yes))
 
 .PHONY: lint lint-format lint-scripts lint-includes lint-warnings format $(TIDY_TARGETS)
-lint: lint-format lint-scripts lint-includes $(TIDY_TARGETS) ## check with clang-format, clang-tidy and ShellCheck
+lint: lint-format lint-scripts lint-includes $(TIDY_TARGETS) ## check the layers, and run clang-format, clang-tidy and ShellCheck
 
 lint-format: | $(READY)
 	$(Q)clang-format --dry-run --Werror $(FILES)
@@ -21,8 +21,7 @@ lint-scripts: | $(READY)
 	$(Q)shellcheck $(SCRIPTS)
 
 lint-includes:
-	@if grep -n '^#include "[a-z]*/' src/cli/* src/petsc/* | grep -v -e '"cli/' -e '"petsc/'; then \
-	    echo 'The program and the plug-in may use the public header only.'; exit 1; fi
+	$(Q)awk -f .make/layers.awk src/*/*.[ch]
 
 # Without -fno-caret-diagnostics, clang counts aloud the warnings that it hides in system headers.
 $(TIDY_TARGETS): tidy/%: | $(READY)

@@ -1,0 +1,21 @@
+# Usage: awk -f layers.awk src/*/*.[ch]
+# A folder of the library may include its own headers and those of the folders after it in this list. The
+# program and the plug-in stand outside it, and see the library through the public header only.
+BEGIN {
+    count = split("api io models iterate theory faults splitting local sparse kernels runtime", layers)
+    for (k = 1; k <= count; k++)
+        depth[layers[k]] = k
+}
+
+/^#include "[^"]*\// {
+    split(FILENAME, own, "/")
+    split($2, used, "[\"/]")
+    from = own[2]
+    to = used[2]
+    if (from != to && !(from in depth && to in depth && depth[from] < depth[to])) {
+        printf "%s:%d: %s may not include from %s; see .make/layers.awk\n", FILENAME, FNR, from, to
+        failed = 1
+    }
+}
+
+END { exit failed }
