@@ -1,94 +1,14 @@
 /* Refuses each allocation of a handle's life in turn: first the arenas' requests, through the handle's
- * account, then the C library's, by standing in for glibc's allocator. A sanitizer brings its own allocator,
- * and there it is the one that finds leaks. */
+ * account, then those to the C library. Only our own code's are refused, since the OpenMP runtime and
+ * OpenBLAS would end the process, and keep what they are given. */
 #include "api/solver.h"
+#include "support/allocator.h"
 #include "support/problems.h"
 #include "support/suite.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
-#define SANITIZED
-#endif
-#elif defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define SANITIZED
-#endif
-
-static _Thread_local volatile int64_t refuse_in, live_blocks;
-static _Thread_local volatile bool in_library;
-
-#if defined(__GLIBC__) && !defined(SANITIZED)
-enum { CAN_REFUSE = 1 };
-
-void *system_malloc(size_t size) __asm__("__libc_malloc");
-void *system_calloc(size_t count, size_t size) __asm__("__libc_calloc");
-void *system_memalign(size_t alignment, size_t size) __asm__("__libc_memalign");
-void system_free(void *block) __asm__("__libc_free");
-
-/* The linker's bounds of this program's code, which holds the library's. */
-extern const char program_start[] __asm__("__executable_start");
-extern const char program_end[] __asm__("etext");
-
-enum { MOST_BLOCKS = 4096 };
-static _Thread_local void *blocks[MOST_BLOCKS];
-
-/* The OpenMP runtime and OpenBLAS end the process when they are refused, and keep what they are given. */
-static bool is_ours(const void *caller)
-{
-    return in_library && (uintptr_t)caller >= (uintptr_t)program_start &&
-           (uintptr_t)caller < (uintptr_t)program_end;
-}
-
-static bool refuses(const void *caller)
-{
-    return is_ours(caller) && refuse_in > 0 && --refuse_in == 0;
-}
-
-static void *tracked(const void *caller, void *block)
-{
-    if (is_ours(caller) && live_blocks < MOST_BLOCKS)
-        blocks[live_blocks++] = block;
-    return block;
-}
-
-#define GRANT(request)                                                                                       \
-    (refuses(__builtin_return_address(0)) ? NULL : tracked(__builtin_return_address(0), (request)))
-
-SHINGLE_API void *malloc(size_t size)
-{
-    return GRANT(system_malloc(size));
-}
-
-SHINGLE_API void *calloc(size_t nmemb, size_t size)
-{
-    return GRANT(system_calloc(nmemb, size));
-}
-
-SHINGLE_API void *aligned_alloc(size_t alignment, size_t size)
-{
-    return GRANT(system_memalign(alignment, size));
-}
-
-SHINGLE_API int posix_memalign(void **memptr, size_t alignment, size_t size)
-{
-    *memptr = GRANT(system_memalign(alignment, size));
-    return *memptr ? 0 : ENOMEM;
-}
-
-SHINGLE_API void free(void *ptr)
-{
-    for (int64_t k = 0; k < live_blocks; k++)
-        if (blocks[k] == ptr)
-            blocks[k] = blocks[--live_blocks];
-    system_free(ptr);
-}
-#else
-enum { CAN_REFUSE = 0 };
-#endif
 
 static test_matrix a;
 static double *b, *x, *ones;
@@ -258,10 +178,10 @@ static int64_t refuse_each(const struct life *plan, bool in_arenas)
         set_options(solver, plan->options);
         atomic_store(&solver->account.refuse_in, in_arenas ? turn : 0);
         refuse_in = in_arenas ? 0 : turn;
-        in_library = solver->options.threads == 1;
+        watched = solver->options.threads == 1 ? WATCH_OWN_CODE : WATCH_NOBODY;
         errors += live(plan, solver);
         const bool reached = refuse_in == 0 && atomic_load(&solver->account.refuse_in) <= 0;
-        in_library = false;
+        watched = WATCH_NOBODY;
         shingle_destroy(solver);
         ck_assert_int_eq(live_blocks, 0);
         if (!reached)
@@ -284,9 +204,9 @@ END_TEST
 START_TEST(a_refused_handle_is_null)
 {
     refuse_in = 1;
-    in_library = true;
+    watched = WATCH_OWN_CODE;
     shingle_solver *solver = shingle_create();
-    in_library = false;
+    watched = WATCH_NOBODY;
     ck_assert_int_eq(solver == NULL, CAN_REFUSE);
     shingle_destroy(solver);
 }

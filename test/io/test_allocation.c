@@ -1,57 +1,6 @@
-/* Fails each allocation of a call in turn, zlib's included, by standing in for glibc's allocator. A sanitizer
- * brings its own, and there the calls just run once. */
+/* Fails each allocation of a call in turn, zlib's included. */
 #include "io/scratch.h"
-
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
-#define SANITIZED
-#endif
-#elif defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define SANITIZED
-#endif
-
-/* Per thread, since the threads of linked libraries allocate too. */
-static _Thread_local volatile int64_t refuse_in, live_blocks;
-
-#if defined(__GLIBC__) && !defined(SANITIZED)
-enum { CAN_REFUSE = 1 };
-
-void *system_malloc(size_t size) __asm__("__libc_malloc");
-void *system_calloc(size_t count, size_t size) __asm__("__libc_calloc");
-void *system_realloc(void *block, size_t size) __asm__("__libc_realloc");
-void system_free(void *block) __asm__("__libc_free");
-
-static bool grant(bool is_new)
-{
-    if (refuse_in > 0 && --refuse_in == 0)
-        return false;
-    live_blocks += is_new;
-    return true;
-}
-
-SHINGLE_API void *malloc(size_t size)
-{
-    return grant(true) ? system_malloc(size) : NULL;
-}
-
-SHINGLE_API void *calloc(size_t nmemb, size_t size)
-{
-    return grant(true) ? system_calloc(nmemb, size) : NULL;
-}
-
-SHINGLE_API void *realloc(void *ptr, size_t size)
-{
-    return grant(ptr == NULL) ? system_realloc(ptr, size) : NULL;
-}
-
-SHINGLE_API void free(void *ptr)
-{
-    live_blocks -= ptr != NULL;
-    system_free(ptr);
-}
-#else
-enum { CAN_REFUSE = 0 };
-#endif
+#include "support/allocator.h"
 
 typedef shingle_error (*operation)(const char *name, char *message);
 
@@ -90,13 +39,12 @@ static void expect_clean_failures(operation call, const char *name)
 {
     for (int64_t turn = 1;; turn++) {
         char message[SHINGLE_MESSAGE_SIZE];
-        const int64_t blocks_before = live_blocks;
         refuse_in = turn;
+        watched = WATCH_EVERYONE;
         const shingle_error error = call(name, message);
+        watched = WATCH_NOBODY;
         const bool refused = refuse_in == 0;
-        const int64_t leaked = live_blocks - blocks_before;
-        refuse_in = 0;
-        ck_assert_int_eq(leaked, 0);
+        ck_assert_int_eq(live_blocks, 0);
         ck_assert_int_eq(error, refused ? SHINGLE_ERROR_MEMORY : SHINGLE_OK);
         if (!refused) {
             ck_assert(turn > 1 || !CAN_REFUSE);
