@@ -30,6 +30,7 @@ $(BUILD)/peers/cholmod: PEER_LIBS = -lcholmod
 $(BUILD)/peers/boomeramg $(BUILD)/peers/pfmg: PEER_LIBS = $(HYPRE_LIBS) $(PETSC_LIBS)
 $(BUILD)/peers/gamg: PEER_LIBS = $(PETSC_LIBS)
 $(addprefix $(BUILD)/peers/,boomeramg pfmg gamg): $(PEERS_MPI)
+$(BUILD)/peers/boomeramg $(BUILD)/peers/pfmg: $(call objects,perf/peers/hypre_cg.c)
 $(BUILD)/peers/prepare: $(call objects,test/matrices/matrix_file.c)
 $(BUILD)/peers/prepare $(BUILD)/peers/shingle: $(BUILD)/libshingle.a
 $(PEERS_PROGRAMS): $(BUILD)/peers/%: $(BUILD)/perf/peers/%.o $(PEERS_SHARED)

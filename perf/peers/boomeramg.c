@@ -1,8 +1,7 @@
 /* hypre's CG with a V-cycle of BoomerAMG. Settings: aggressive=LEVELS, strength=THRESHOLD. */
-#include "peers/ranks.h"
+#include "peers/hypre_cg.h"
 
 #include <HYPRE.h>
-#include <HYPRE_krylov.h>
 #include <HYPRE_parcsr_ls.h>
 #include <stdlib.h>
 
@@ -14,7 +13,6 @@ static row_block own;
 static HYPRE_ParCSRMatrix matrix;
 static HYPRE_ParVector rhs, solution;
 static HYPRE_IJVector solution_entries;
-static HYPRE_Solver cg;
 
 static void assemble_matrix(const shingle_problem_data *system)
 {
@@ -74,28 +72,12 @@ static const char *load(const trial *run, const shingle_problem_data *system)
     solution_entries = assemble_vector(system->rhs, &solution);
     HYPRE_ParVectorSetConstantValues(solution, 0.0);
 
+    HYPRE_Solver cg = NULL;
     HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &cg);
-    HYPRE_PCGSetTol(cg, REQUIRED_RESIDUAL);
-    HYPRE_PCGSetMaxIter(cg, STEP_LIMIT);
-    HYPRE_PCGSetTwoNorm(cg, true);
-    HYPRE_PCGSetRecomputeResidual(cg, true); /* goes on if the true residual is still too large */
+    cg_adopt(cg, (HYPRE_Matrix)matrix, (HYPRE_Vector)rhs, (HYPRE_Vector)solution);
     HYPRE_ParCSRPCGSetPrecond(cg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup,
                               create_cycle(run, unknowns_per_node(system)));
     return NULL;
-}
-
-static bool set_up(void)
-{
-    HYPRE_ParCSRPCGSetup(cg, matrix, rhs, solution);
-    return true; /* hypre's flags differ from rank to rank; the residual tells of a failure */
-}
-
-static int32_t solve(void)
-{
-    int32_t steps = 0;
-    HYPRE_ParCSRPCGSolve(cg, matrix, rhs, solution);
-    HYPRE_PCGGetNumIterations(cg, &steps);
-    return steps;
 }
 
 static void fetch(double *x)
@@ -105,11 +87,5 @@ static void fetch(double *x)
 
 int main(int argc, char **argv)
 {
-    MPI_Init(&argc, &argv);
-    HYPRE_Init();
-    const trial run = trial_on_ranks(argc, argv);
-    trial_run(&run, &(contender){load, set_up, solve, fetch});
-    HYPRE_Finalize();
-    MPI_Finalize();
-    return EXIT_SUCCESS;
+    return cg_main(argc, argv, (contender){.load = load, .fetch = fetch});
 }

@@ -1,9 +1,7 @@
 /* hypre's CG with a V-cycle of PFMG, on a symmetric stencil with a coefficient for each point.
- * Settings: red-black=0|1 (Gauss-Seidel in place of weighted Jacobi), skip=0|1 (no smoothing on some levels).
- */
-#include "peers/ranks.h"
+ * Settings: red-black=0|1 (Gauss-Seidel for weighted Jacobi), skip=0|1 (no smoothing on some levels). */
+#include "peers/hypre_cg.h"
 
-#include <HYPRE_krylov.h>
 #include <HYPRE_struct_ls.h>
 #include <stdlib.h>
 
@@ -16,7 +14,6 @@ static int32_t first_row, end_row;
 static int32_t entry_of[CENTRE + 1]; /* a neighbour's place in the stencil */
 static HYPRE_StructMatrix matrix;
 static HYPRE_StructVector rhs, solution;
-static HYPRE_StructSolver cg;
 
 static void point_of(const int32_t grid[3], int32_t row, int32_t point[3])
 {
@@ -112,11 +109,9 @@ static void create_solver(bool red_black, bool skip)
     HYPRE_StructPFMGSetZeroGuess(pfmg);
     HYPRE_StructPFMGSetRelaxType(pfmg, red_black ? SYMMETRIC_RED_BLACK : WEIGHTED_JACOBI);
     HYPRE_StructPFMGSetSkipRelax(pfmg, skip);
+    HYPRE_StructSolver cg = NULL;
     HYPRE_StructPCGCreate(MPI_COMM_WORLD, &cg);
-    HYPRE_StructPCGSetTol(cg, REQUIRED_RESIDUAL);
-    HYPRE_StructPCGSetMaxIter(cg, STEP_LIMIT);
-    HYPRE_StructPCGSetTwoNorm(cg, true);
-    HYPRE_PCGSetRecomputeResidual((HYPRE_Solver)cg, true);
+    cg_adopt((HYPRE_Solver)cg, (HYPRE_Matrix)matrix, (HYPRE_Vector)rhs, (HYPRE_Vector)solution);
     HYPRE_StructPCGSetPrecond(cg, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup, pfmg);
 }
 
@@ -140,20 +135,6 @@ static const char *load(const trial *run, const shingle_problem_data *system)
     return NULL;
 }
 
-static bool set_up(void)
-{
-    HYPRE_StructPCGSetup(cg, matrix, rhs, solution);
-    return true; /* hypre's flags differ from rank to rank; the residual tells of a failure */
-}
-
-static int32_t solve(void)
-{
-    int32_t steps = 0;
-    HYPRE_StructPCGSolve(cg, matrix, rhs, solution);
-    HYPRE_StructPCGGetNumIterations(cg, &steps);
-    return steps;
-}
-
 static void fetch(double *x)
 {
     HYPRE_StructVectorGetBoxValues(solution, lower, upper, x + first_row);
@@ -161,11 +142,5 @@ static void fetch(double *x)
 
 int main(int argc, char **argv)
 {
-    MPI_Init(&argc, &argv);
-    HYPRE_Init();
-    const trial run = trial_on_ranks(argc, argv);
-    trial_run(&run, &(contender){load, set_up, solve, fetch});
-    HYPRE_Finalize();
-    MPI_Finalize();
-    return EXIT_SUCCESS;
+    return cg_main(argc, argv, (contender){.load = load, .fetch = fetch});
 }
