@@ -1,5 +1,4 @@
-/* A system saved once as a flat file, so that every solver gets the same bits and none pays for making them.
- */
+/* A system saved once as a flat file, so that every solver gets the same bits without making them. */
 #ifndef PERF_PEERS_WORKLOAD_H
 #define PERF_PEERS_WORKLOAD_H
 

@@ -53,8 +53,7 @@ static void store_node(void *context, int32_t s, int32_t thread)
             copies++;
         }
     }
-    /* Updates of x and r from each neighbour; the coarse residual and e_i up, the correction and the step
-     * down. */
+    /* x and r from each neighbour; the coarse residual and e_i up; the correction and the step down. */
     count_traffic(job, node->neighbours + 2 + copies,
                   2 * (node->shared + node->coarse_entries + 1 + copies * place.rows));
 }

@@ -18,8 +18,7 @@ typedef struct outages {
 bool outages_create(arena *memory, const fault_settings *settings, uint64_t key, int32_t count, outages *o);
 void outages_advance(outages *o);
 
-/* The whole number of steps, at least 1, for a uniform u: P(time > t) = exp(-(t / scale)^shape), rounded up.
- */
+/* A time with P(time > t) = exp(-(t / scale)^shape) from a uniform u, rounded up to at least 1 step. */
 double weibull_steps(double shape, double scale, double u);
 
 /* The long-run share of workers that are down. */

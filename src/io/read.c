@@ -36,8 +36,7 @@ static shingle_error refuse_foreign(source *in)
     return SHINGLE_OK;
 }
 
-/* Damaged gzip data inflates to nonsense well before its checksum fails, and the damage is the better cause.
- */
+/* Damaged gzip data inflates to nonsense before its checksum fails, and the damage is the better cause. */
 static void look_for_damage(source *in)
 {
     enum { CHUNKS_AHEAD = 512 };

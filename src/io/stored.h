@@ -1,5 +1,4 @@
-/* What a file holds. Each struct owns its arrays, which are from malloc; a reader that fails may leave some.
- */
+/* What a file holds. Each struct owns its arrays, from malloc; a reader that fails may leave some. */
 #ifndef IO_STORED_H
 #define IO_STORED_H
 

@@ -64,8 +64,8 @@ static inline __attribute__((always_inline)) void subtract_rows(const iteration 
     enum { AHEAD = 512 };
     const raw_matrix raw = it->engine->system->raw;
     const double scale = it->engine->system->record.scale;
-    const double first =
-        ldexp(1.0, it->exponent / 2); /* in two halves, since the whole may be out of range */
+    /* In two halves, since the whole power may be out of range. */
+    const double first = ldexp(1.0, it->exponent / 2);
     const double second = ldexp(1.0, it->exponent - it->exponent / 2);
     const double *x = it->x;
     int64_t k = index_at(raw.start, wide, begin) - raw.base;

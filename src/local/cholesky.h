@@ -26,8 +26,7 @@ typedef enum cholesky_verdict {
     CHOLESKY_NO_MEMORY
 } cholesky_verdict;
 
-/* Orders the pattern and finds the structure of the factor, which lives in `keep`. NULL when out of memory.
- */
+/* Orders the pattern and finds the structure. The factor lives in `keep`; NULL when out of memory. */
 cholesky *cholesky_analyse(team *crew, const csr *a, arena *keep, arena *scratch);
 cholesky_cost cholesky_predict(const cholesky *factor);
 

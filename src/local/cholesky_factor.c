@@ -22,7 +22,8 @@ typedef struct factoring {
     atomic_bool out_of_memory;
 } factoring;
 
-/* Workers that may call BLAS, over all factorisations in the process. */
+/* Workers that may call BLAS, over all handles. The table of buffers that it guards belongs to the process,
+ * so this is the library's one global variable. It can delay a worker, but never changes a result. */
 static _Atomic int32_t blas_workers;
 
 /* One who holds a permit waits only for others who hold one, so this cannot deadlock. */

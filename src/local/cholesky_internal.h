@@ -121,8 +121,7 @@ void cholesky_load_tile(const cholesky *factor, const csr *a, tile part, const t
 void cholesky_update_tile(const cholesky *factor, panel_update update, tile part, const tile_space *space);
 void cholesky_eliminate_tile(const cholesky *factor, tile part, const double *diagonal);
 
-/* A pivot up to this fraction of its row's diagonal is no more than rounding, and gives way to that diagonal.
- */
+/* A pivot up to this fraction of its row's diagonal is mere rounding, and gives way to that diagonal. */
 #define SMALLEST_PIVOT 0x1p-46
 
 cholesky_verdict cholesky_judge_pivots(const cholesky *factor, const double *diagonal, arena *scratch,

@@ -2,7 +2,6 @@
 #include "support/theory_chain.h"
 #include "support/theory_probe.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

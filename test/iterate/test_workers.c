@@ -91,8 +91,7 @@ START_TEST(the_greedy_choice_keeps_the_largest_weighted_energies)
 }
 END_TEST
 
-/* A lone worker of the master-worker network takes xi = 1, but the coarse server's result always comes too.
- */
+/* A master's lone worker takes xi = 1, but a coarse server's result always comes too. */
 START_TEST(the_relaxation_allows_for_what_meets_in_a_step)
 {
     chain *c = chain_create(true, false);

@@ -556,8 +556,7 @@ static void solve_with_refusal(void *context)
     }
 }
 
-/* The matrix reaches every allocation: it has a zero without a mirror and a pivot that needs a closer look.
- */
+/* The matrix reaches every allocation: it has a zero without a mirror, and a doubtful pivot. */
 START_TEST(every_allocation_can_fail)
 {
     enum { ROWS = 20000 };

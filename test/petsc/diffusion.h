@@ -1,5 +1,4 @@
-/* The tests' problem: five-point diffusion with a varying coefficient and a reaction term, on a square grid.
- */
+/* The tests' problem: five-point diffusion with a varying coefficient and a reaction term, on a square. */
 #ifndef TEST_PETSC_DIFFUSION_H
 #define TEST_PETSC_DIFFUSION_H
 

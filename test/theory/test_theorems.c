@@ -34,8 +34,7 @@ static void require_bound_for(const chain *c, const double *u, shingle_solver *s
     free(b);
 }
 
-/* The bounds are nearly sharp for the slowest eigenvector, and a parabola cannot do without the coarse space.
- */
+/* The bounds are nearly sharp for the slowest eigenvector, and a parabola needs the coarse space. */
 static void require_bound(const chain *c, shingle_solver *solver, int32_t steps, double constant, double rate)
 {
     chain_vector parabola;
