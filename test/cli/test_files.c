@@ -38,12 +38,14 @@ START_TEST(bad_input_leaves_existing_outputs_as_they_were)
 END_TEST
 
 static const char *const LONG_OUTPUTS[] = {"solve " SMALL " -o kept", "solve " SMALL " --history kept",
-                                           "ablate " TINY " --seeds 1 --quiet --csv kept"};
+                                           "ablate " TINY
+                                           " --seeds 1 --overlaps 1,2,3,4,5,6 --quiet --csv kept"};
 
+/* The limit is 1024 bytes, the size of a file that LLVM's OpenMP runtime creates before main(). */
 START_TEST(a_write_that_runs_out_of_room_leaves_the_old_file)
 {
     put_text("kept", "old");
-    ck_assert_int_eq(finish(start("ulimit -f 1;", LONG_OUTPUTS[_i])), 2);
+    ck_assert_int_eq(finish(start("ulimit -f 2;", LONG_OUTPUTS[_i])), 2);
     assert_says(err, "kept: cannot write");
     ck_assert_str_eq(text_of("kept"), "old");
     assert_no_temporary_file();
