@@ -9,10 +9,11 @@ if [ $# -eq 0 ]; then
     exit 1
 fi
 
+# The status is written only after all output has ended, since a crashed program's children can outlive it.
 # shellcheck disable=SC2016 # the inner shell expands these
 printf '%s\n' "$@" | xargs -P "$(nproc)" -I {} sh -c '
-    $LAUNCHER "$1" >"$1.log" 2>&1
-    echo "exit status $?" >>"$1.log"
+    output=$($LAUNCHER "$1" 2>&1)
+    printf "%s\nexit status %d\n" "$output" $? >"$1.log"
     grep -v -x "exit status 0" "$1.log"' sh {}
 
 for program in "$@"; do
