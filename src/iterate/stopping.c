@@ -1,5 +1,4 @@
-/* When to stop. What the iteration believes only prompts a look; the verdict rests on a recomputed residual.
- */
+/* When to stop. What the iteration believes only prompts a look; a recomputed residual decides. */
 #include "iterate/iteration.h"
 #include "runtime/minmax.h"
 #include "splitting/cycle.h"
@@ -67,8 +66,7 @@ static double fresh_indicator(iteration *it, const double *r)
     return round->survivors == round->count ? sum_of_terms(it) : INFINITY;
 }
 
-/* A subproblem that was not solved keeps its last term: a sum over the survivors alone would fall with them.
- */
+/* A subproblem that was not solved keeps its last term: a sum over the survivors would fall with them. */
 void indicator_update(iteration *it)
 {
     const round_state *round = &it->engine->h->levels[0].round;

@@ -51,8 +51,8 @@ typedef struct envelope {
 } envelope;
 
 /* A factor S A S = L L^T, S = diag(A)^-1/2, is a `diagonal` real[rows][2][LANES], holding s_i and 1 / l_ii,
- * and a `lower` [entries][LANES]. As |l_ij| <= 1, lower may be compact: int16_t multiples of 1 / COMPACT_ONE.
- */
+ * and a `lower` [entries][LANES]. As |l_ij| <= 1, lower may be compact, which is to say stored as
+ * int16_t multiples of 1 / COMPACT_ONE. */
 enum { COMPACT_ONE = 32767 };
 
 /* A sparse row under construction, whose entries are small dense matrices: `height` rows of BLOCK_WIDTH or

@@ -20,8 +20,7 @@ KERNEL_INLINE vector row_product(const vector *a, const vector *b, int32_t lengt
     return even + odd;
 }
 
-/* l_ij = (s_i a_ij s_j - sum_k<j l_ik l_jk) / l_jj and l_ii^2 = 1 - sum_j<i l_ij^2. Returns the least pivots.
- */
+/* l_ij = (s_i a_ij s_j - sum_k<j l_ik l_jk) / l_jj and l_ii^2 = 1 - sum_j<i l_ij^2. Returns least pivots. */
 static vector factor_part(const envelope *shape, vector *diagonal, vector *lower, real floor)
 {
     const vector one = (vector){0} + 1;

@@ -12,9 +12,8 @@ static const double tolerance[] = {[PRECISION_SINGLE] = 1e-4, [PRECISION_DOUBLE]
 static const double negligible[] = {[PRECISION_SINGLE] = 1e-24, [PRECISION_DOUBLE] = 1e-270};
 
 typedef struct checksums {
-    void *w; /* like the slots */
-    int32_t
-        *holder; /* by batch: the one in whose place its w lies, since groups that share a factor share w */
+    void *w;         /* like the slots */
+    int32_t *holder; /* by batch: the one whose w it uses, since groups that share a factor share w */
 } checksums;
 
 static void *w_of(const local_set *locals, const batch *group)

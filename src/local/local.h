@@ -117,8 +117,7 @@ void local_fill_holes(team *crew, local_set *locals, const round_state *round, c
 /* After it, z_i += a Jacobi step for the residual r, on the unknowns of each lost owner. */
 void local_relax_holes(team *crew, const local_set *locals, const round_state *round, const float *jacobi,
                        const void *r, void *z);
-/* z = share addend + the weighted sum of the survivors; of all if fate is NULL. weight may be NULL for ones.
- */
+/* z = share addend + the weighted sum of the survivors; of all if fate is NULL. A NULL weight is ones. */
 void local_combine_additive(team *crew, const local_set *locals, const uint8_t *fate, const double *weight,
                             double share, const void *addend, void *z);
 /* Overwrites the lost results with NaN. */

@@ -67,8 +67,7 @@ static int32_t count_survivors(const round_state *round)
     return survivors;
 }
 
-/* Solves and judges the pending subproblems. Those that are lost stay pending, and their number is returned.
- */
+/* Solves and judges the pending subproblems. Returns the number that are lost, which stay pending. */
 static int32_t attempt_pending(team *crew, round_state *round, const referee *rules, const void *r,
                                coarse_solver coarse, int32_t pending)
 {

@@ -1,5 +1,4 @@
-/* Extremes that compile to one instruction, unlike fmin and fmax. With a NaN they return the second argument.
- */
+/* Extremes that compile to one instruction, unlike fmin and fmax. A NaN yields the second argument. */
 #ifndef RUNTIME_MINMAX_H
 #define RUNTIME_MINMAX_H
 

@@ -1,5 +1,4 @@
-/* Counter-based random numbers: a draw depends on its key alone, never on the order of draws or on threads.
- */
+/* Counter-based random numbers: a draw depends on its key alone, never on order or on threads. */
 #ifndef RUNTIME_RANDOM_H
 #define RUNTIME_RANDOM_H
 

@@ -260,8 +260,3 @@ int32_t team_size(const team *crew)
 {
     return crew->size;
 }
-
-int32_t team_home(const team *crew, int32_t item, int32_t count)
-{
-    return (int32_t)((int64_t)item * crew->size / count);
-}

@@ -29,7 +29,6 @@ void team_run(team *crew, int32_t threads, void (*drive)(void *context), void *c
 
 /* The number of threads that the current region really has: 1 inside a caller's parallel region. */
 int32_t team_size(const team *crew);
-int32_t team_home(const team *crew, int32_t item, int32_t count);
 
 /* Runs body for items 0 .. count - 1, and returns when all are done. Called from within a body, it runs
  * them in order on that thread. */

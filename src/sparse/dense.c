@@ -3,8 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* What is left of a dependent column is rounding, of single precision where the vectors came through a file.
- */
+/* What is left of a dependent column is rounding, of single precision if the vectors came from a file. */
 static const double dependence = 1e-6;
 
 static double inner(int32_t rows, const double *x, const double *y)

@@ -30,8 +30,8 @@ shingle_error raw_check_starts(const raw_matrix *raw, failure *why)
                     raw->base);
     const int32_t *narrow = raw->start;
     int32_t descents = raw->wide;
-    for (int64_t i = 0; i < (raw->wide ? 0 : raw->rows);
-         i++) /* this loop vectorises; the next names the row */
+    /* The first loop vectorises; the second names the row. */
+    for (int64_t i = 0; i < (raw->wide ? 0 : raw->rows); i++)
         descents |= narrow[i + 1] < narrow[i];
     for (int64_t i = 0; i < raw->rows && descents; i++)
         if (index_at(raw, raw->start, i + 1) < index_at(raw, raw->start, i))

@@ -23,8 +23,7 @@ typedef struct row_stream {
     void *value;
 } row_stream;
 
-/* For a team_for_ranges() over `rows` with that grain. These three return false or NULL when out of memory.
- */
+/* For a team_for_ranges() over `rows` with that grain. Here false or NULL means out of memory. */
 bool row_stream_open(row_stream *stream, const workshop *shop, int32_t rows, int32_t grain,
                      size_t value_size);
 

@@ -5,8 +5,7 @@
 #include "kernels/kernels.h"
 #include "sparse/csr.h"
 
-/* Up to LANES consecutive rows of `a`, from row `first`, which is row `origin` of a matrix of `total` rows.
- */
+/* Up to LANES consecutive rows of `a`, from row `first`, which is row `origin` of `total` in all. */
 typedef struct slice_input {
     const csr *a;
     int32_t first, count;

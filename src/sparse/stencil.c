@@ -99,8 +99,8 @@ bool sliced_from_symmetric(const workshop *shop, const csr *a, sliced *result)
         return sliced_from_square(shop, a, PRECISION_DOUBLE, result);
     const int32_t count = padded_length(a->rows) / LANES;
     const int32_t edge = pieces_of(s.offset[s.count - 1], LANES) + 1;
-    s.stride =
-        (count | 1) * LANES; /* an odd number of slices, so the diagonals fall in different cache sets */
+    /* An odd number of slices, so the diagonals fall in different cache sets. */
+    s.stride = (count | 1) * LANES;
     const arena_mark mark = arena_save(shop->keep);
     *result = (sliced){a->rows,
                        count,

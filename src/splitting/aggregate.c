@@ -5,8 +5,7 @@
 
 enum {
     FREE = -2,
-    /* A root with at most this many neighbours, none adjacent to another, sits in a grid without diagonals.
-     */
+    /* A root with at most this many neighbours, none adjacent to another, is in a grid without diagonals. */
     STAR_DEGREE = 6,
     MOST_CANDIDATES = 8 * STAR_DEGREE * STAR_DEGREE
 };

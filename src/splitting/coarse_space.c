@@ -58,8 +58,7 @@ static workshop transfer_shop(const stage *now, int32_t block, arena *passing)
     return workshop_keeping(now->shop, block > 1 || now->h->additive ? now->h->structure : passing);
 }
 
-/* Each set of arrays goes as soon as its slices are there, since this is when set-up holds the most memory.
- */
+/* Each set of arrays goes as soon as its slices are there, since set-up's memory peaks here. */
 static bool slice_transfer(const stage *now, transfer *map, arena *passing, sliced *result)
 {
     const workshop keeping = workshop_keeping(now->shop, now->h->structure);

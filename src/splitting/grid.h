@@ -5,8 +5,7 @@
 #include "local/local.h"
 #include "splitting/transfer.h"
 
-/* The nodes are the inner ones of a mesh with nodes + 1 cells along each axis, cut into `boxes` coarse cells.
- */
+/* The inner nodes of a mesh with nodes + 1 cells along each axis, cut into `boxes` coarse cells. */
 typedef struct box_grid {
     int32_t nodes[3], boxes[3];
     int32_t block; /* unknowns to a node */
@@ -28,8 +27,8 @@ void grid_cut_by_side(box_grid *grid, int32_t side);
 int32_t *grid_owners(const workshop *shop, const box_grid *grid);
 
 /* Each box's own nodes, with `below` more before and `above` more after them along every axis. The nodes
- * inside a box that has grown by L cells all round, as in the paper, are those for below = L and above = L
- * - 1. These two fill shop->keep, and return false when out of memory. */
+ * inside a box that has grown by L cells all round, as in the paper, are those for
+ * below = L and above = L - 1. These two fill shop->keep, and return false when out of memory. */
 bool grid_subdomains(const workshop *shop, const box_grid *grid, int32_t below, int32_t above,
                      subdomains *sets);
 
