@@ -4,8 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Hands the options that shape a set-up to the engine. *changed says whether they differ from those it had.
- */
+/* Hands the options that shape a set-up to the engine. *changed says whether they are new to it. */
 static shingle_error take_options(shingle_solver *solver, bool theory, bool *changed)
 {
     engine *core = &solver->core;
@@ -63,6 +62,19 @@ static shingle_error conclude_setup(shingle_solver *solver, shingle_error error,
     return error;
 }
 
+/* Without entries, nothing can be partitioned, factored or coarsened. */
+static shingle_error check_operator_hints(shingle_solver *solver)
+{
+    if (!solver->hints.callback.solve || !solver->hints.set_start)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,
+                    "an operator needs a splitting and a subspace solver");
+    if (solver->hints.coarse_basis.start)
+        return FAIL(
+            &solver->why, SHINGLE_ERROR_MISUSE,
+            "a coarse basis needs a matrix; with an operator, make the coarse problem one of the subspaces");
+    return SHINGLE_OK;
+}
+
 shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory)
 {
     engine *core = &solver->core;
@@ -73,8 +85,8 @@ shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory)
     if (core->keeps_raw && core->system->raw.rows == 0 && !core->system->apply)
         return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,
                     "checks (and corrupt-rate) need the caller's matrix, so set them before the set-up");
-    if (core->system->apply && !solver->hints.callback.solve)
-        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "an operator needs a subspace solver");
+    if (core->system->apply && check_operator_hints(solver) != SHINGLE_OK)
+        return solver->why.code;
     if (!core->keeps_raw)
         system_forget_caller(core->system);
     if (theory && is_damaged(solver) && conclude_setup(solver, engine_repair(core, &solver->why), started))
@@ -187,11 +199,10 @@ static shingle_error set_up_operator(shingle_solver *solver, void *arguments)
 shingle_error shingle_setup_operator(shingle_solver *solver, int32_t rows, shingle_operator apply,
                                      void *context)
 {
-    if (solver_enter(solver) != SHINGLE_OK)
+    if (solver_enter(solver) != SHINGLE_OK || check_operator_hints(solver) != SHINGLE_OK)
         return SHINGLE_ERROR_MISUSE;
-    if (!apply || !solver->hints.callback.solve || !solver->hints.set_start)
-        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,
-                    "an operator needs a function, a splitting and a subspace solver");
+    if (!apply)
+        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "the operator's function is NULL");
     if (rows < 1 || rows > INT32_MAX / 2)
         return FAIL(&solver->why, SHINGLE_ERROR_STRUCTURE, "the operator has %d rows", rows);
     linear_system given = {.rows = rows, .apply = apply, .context = context};

@@ -49,7 +49,7 @@ static void measure_rows(void *context, int32_t begin, int32_t end, int32_t thre
     memcpy(&job->largest[begin / ROW_GRAIN], &largest, sizeof largest);
 }
 
-static double largest_entry(const iteration *it, const double *x)
+double largest_entry(const iteration *it, const double *x)
 {
     team_for_ranges(it->engine->shop.crew, it->rows, ROW_GRAIN, measure_rows,
                     &(scaling){.from = x, .largest = it->partials});
@@ -68,8 +68,7 @@ static shingle_error refuse_entry(const iteration *it, const char *name, const d
     return SHINGLE_OK;
 }
 
-/* Takes the fixed unknowns' columns to the right-hand side; in the imported system those unknowns are zero.
- */
+/* Takes the fixed unknowns' columns to the right-hand side; in the imported system they are zero. */
 static void move_fixed_columns(const import_record *record, double *b)
 {
     for (const matrix_entry *fixed = record->fixed; fixed < record->fixed + record->fixed_count; fixed++)

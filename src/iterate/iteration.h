@@ -9,7 +9,7 @@
 
 typedef enum step_outcome {
     STEP_TAKEN,
-    STEP_NO_DIRECTION, /* the correction vanished */
+    STEP_NO_DIRECTION, /* the correction vanished, or lies in the null space */
     STEP_NEGATIVE,     /* d . A d < 0 */
     STEP_NOT_FINITE
 } step_outcome;
@@ -120,7 +120,7 @@ double multiply_and_dot(const iteration *it, const void *p, double *image, doubl
 void advance(iteration *it, double a, const void *p, const double *image);
 /* Updates `rounded` and `norm` after r has been changed otherwise. */
 void residual_changed(iteration *it);
-/* r = b - A x */
+/* r = b - A x, in extended precision where double could hide a miss of the tolerance. */
 void recompute_residual(iteration *it);
 /* For when rounding has parted r from b - A x. Computes r in extended precision, and from now on sums the
  * steps apart from x until r is next recomputed, so that x is rounded once and not in every step. */
@@ -128,6 +128,8 @@ void refine_from_here(iteration *it);
 
 /* ---- exchange.c ---- */
 
+/* In magnitude, or NaN if there is one. */
+double largest_entry(const iteration *it, const double *x);
 shingle_error load_right_hand_side(iteration *it, const char *name);
 shingle_error load_start(iteration *it, const double *x0);
 /* Writes a vector of the imported system as the caller's unknowns. False if doubles cannot hold it. */
@@ -135,8 +137,7 @@ bool export_vector(const iteration *it, const double *inner, double *x);
 
 /* ---- methods.c, parameters.c, accelerated.c, sparse_step.c ---- */
 
-/* Fits the vectors, the emulator and the method's parameters to the present hierarchy. False after an error.
- */
+/* Fits the vectors, the emulator and the method's parameters to the hierarchy. False after an error. */
 bool method_bind(iteration *it);
 /* Forgets what the method has learnt, after x or r have changed behind its back. */
 void method_restart(iteration *it);

@@ -1,12 +1,30 @@
 /* The one-step methods. None of them knows what fails: each takes the survivors' sum d as it comes. */
 #include "iterate/iteration.h"
+#include "kernels/reals.h"
 #include "splitting/cycle.h"
 
+#include <float.h>
 #include <math.h>
 
-static step_outcome diagnose_breakdown(double curvature)
+/* In a declared null space p . A p is rounding, of either sign, beside the sum of its terms' sizes. */
+static bool is_null_direction(const iteration *it, const void *p, double curvature)
 {
-    return curvature == 0.0 ? STEP_NO_DIRECTION : curvature < 0.0 ? STEP_NEGATIVE : STEP_NOT_FINITE;
+    const linear_system *system = it->engine->system;
+    double size = 0.0;
+    if (!system->null_space.values || system->apply)
+        return false;
+    for (int32_t i = 0; i < it->rows; i++) {
+        const double entry = real_get(it->kernels->precision, p, i);
+        size += entry * entry * sliced_row_size(&system->matrix, i);
+    }
+    return -curvature <= 16.0 * DBL_EPSILON * size;
+}
+
+static step_outcome diagnose_breakdown(const iteration *it, const void *p, double curvature)
+{
+    if (!(curvature <= 0.0))
+        return STEP_NOT_FINITE;
+    return curvature == 0.0 || is_null_direction(it, p, curvature) ? STEP_NO_DIRECTION : STEP_NEGATIVE;
 }
 
 /* The step along p that minimises the energy error, (r . p) / (p . A p), unless xi is given. */
@@ -15,7 +33,7 @@ static step_outcome move_along(iteration *it, const void *p, double *image, doub
     double descent = 0.0;
     *curvature = multiply_and_dot(it, p, image, &descent);
     if (!(*curvature > 0.0) || isinf(*curvature))
-        return diagnose_breakdown(*curvature);
+        return diagnose_breakdown(it, p, *curvature);
     it->watch.uphill |= descent < 0.0;
     advance(it, xi > 0.0 ? xi : descent / *curvature, p, image);
     return STEP_TAKEN;

@@ -2,6 +2,7 @@
 #include "kernels/reals.h"
 #include "runtime/minmax.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -194,6 +195,14 @@ void refine_from_here(iteration *it)
     residual_changed(it);
 }
 
+/* The rounding of many rows shows in |r|, but that of a few may cancel by chance, even to zero. */
+static bool may_be_small_by_chance(const iteration *it)
+{
+    const linear_system *system = it->engine->system;
+    const double one_row = DBL_EPSILON * system->record.survey.most_diagonal * largest_entry(it, it->x);
+    return !system->apply && one_row > max_real(it->norm, it->settings.tol * it->b_norm);
+}
+
 void recompute_residual(iteration *it)
 {
     if (it->increment) {
@@ -203,4 +212,8 @@ void recompute_residual(iteration *it)
     (void)project_out(&it->engine->system->null_space, it->x);
     system_multiply(&it->engine->shop, it->engine->system, it->x, it->b, -1.0, it->r);
     residual_changed(it);
+    if (may_be_small_by_chance(it)) {
+        run(&(pass){.it = it}, subtract_exactly);
+        residual_changed(it);
+    }
 }

@@ -3,6 +3,7 @@
 #include "local/task.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
+#include "sparse/entry_hash.h"
 #include "sparse/submatrix.h"
 
 #include <math.h>
@@ -74,11 +75,7 @@ static inline __attribute__((always_inline)) uint64_t scatter_lane(const csr *a,
             const int32_t j = place_of(table, a->column[k]);
             if ((uint32_t)j > (uint32_t)i)
                 continue;
-            uint64_t bits = 0;
-            memcpy(&bits, &a->value[k], sizeof bits);
-            const uint64_t mixed =
-                ((bits << 32 | bits >> 32) ^ (uint64_t)(i << 16 | j)) * UINT64_C(0x9e3779b97f4a7c15);
-            hash += mixed ^ mixed >> 29;
+            hash += entry_hash(position_hash(i, j), a->value[k]);
             if (j < i) {
                 real_set(kind, lower, corner[i] + j * LANES, a->value[k]);
                 continue;

@@ -1,23 +1,14 @@
 #include "sparse/survey.h"
 
 #include "runtime/minmax.h"
+#include "sparse/entry_hash.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef struct surveying {
     const csr *a;
     matrix_survey *parts;
 } surveying;
-
-/* The same for (i, j) and (j, i) when their values are the same bits. */
-static inline uint64_t entry_hash(uint64_t position, double value)
-{
-    uint64_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    const uint64_t mixed = ((bits << 32 | bits >> 32) ^ position) * UINT64_C(0x9e3779b97f4a7c15);
-    return mixed ^ mixed >> 29;
-}
 
 static void survey_rows(void *context, int32_t begin, int32_t end, int32_t thread)
 {
@@ -36,18 +27,19 @@ static void survey_rows(void *context, int32_t begin, int32_t end, int32_t threa
         int32_t k = first;
         __builtin_prefetch(value + k + 512, 0, 2);
         for (; k < last && column[k] < i; previous = column[k++]) {
-            const uint64_t position = (uint64_t)i << 32 | (uint32_t)column[k];
+            const uint64_t position = position_hash(i, column[k]);
             unsorted |= column[k] <= previous;
             found.asymmetry -= entry_hash(position, value[k]);
+            found.pattern += position;
             sum += value[k];
             size += fabs(value[k]);
         }
         const double diagonal = k < last && column[k] == i ? value[k++] : 0.0;
         for (previous = i; k < last; previous = column[k++]) {
-            const uint64_t position = (uint64_t)column[k] << 32 | (uint32_t)i;
+            const uint64_t position = position_hash(column[k], i); /* that of its mirror image */
             unsorted |= column[k] <= previous;
             found.asymmetry += entry_hash(position, value[k]);
-            found.pattern += position * (2 * (uint64_t)k + 1);
+            found.pattern += 2 * position; /* tells the two triangles apart */
             sum += value[k];
             size += fabs(value[k]);
         }

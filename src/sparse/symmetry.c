@@ -14,6 +14,7 @@ typedef struct finding {
 
 typedef struct comparison {
     const csr *a;
+    bool *alone; /* by row, found once: a zeroed row may be long, and its column too */
     finding *parts;
 } comparison;
 
@@ -32,6 +33,14 @@ static bool agree(const csr *a, int32_t i, int32_t j, double value, double mirro
            gap <= rounding_level * min_real(fabs(csr_find(a, i, i)), fabs(csr_find(a, j, j)));
 }
 
+static void find_lone_rows(void *context, int32_t begin, int32_t end, int32_t thread)
+{
+    const comparison *job = context;
+    (void)thread;
+    for (int32_t i = begin; i < end; i++)
+        job->alone[i] = row_stands_alone(job->a, i);
+}
+
 static void compare_rows(void *context, int32_t begin, int32_t end, int32_t thread)
 {
     const comparison *job = context;
@@ -48,7 +57,7 @@ static void compare_rows(void *context, int32_t begin, int32_t end, int32_t thre
             const double mirror = csr_find(a, j, i);
             if (found.row >= 0 || agree(a, i, j, a->value[k], mirror))
                 continue;
-            if (mirror == 0.0 && row_stands_alone(a, j)) {
+            if (mirror == 0.0 && job->alone[j]) {
                 found.one_way = true;
             } else {
                 found.row = i;
@@ -62,9 +71,10 @@ static void compare_rows(void *context, int32_t begin, int32_t end, int32_t thre
 shingle_error check_symmetry(const workshop *shop, const csr *a, bool *one_way, failure *why)
 {
     const int32_t count = pieces_of(a->rows, ROW_GRAIN);
-    comparison job = {a, ARENA_NEW(shop->scratch, finding, count)};
-    if (!job.parts)
+    comparison job = {a, ARENA_NEW(shop->scratch, bool, a->rows), ARENA_NEW(shop->scratch, finding, count)};
+    if (!job.alone || !job.parts)
         return FAIL_MEMORY(why);
+    team_for_ranges(shop->crew, a->rows, ROW_GRAIN, find_lone_rows, &job);
     team_for_ranges(shop->crew, a->rows, ROW_GRAIN, compare_rows, &job);
     finding all = {.row = -1};
     for (const finding *part = job.parts; part < job.parts + count; part++) {

@@ -15,15 +15,12 @@ typedef struct linear_system {
     void *context;
     raw_matrix raw;   /* the caller's arrays, where they have promised to keep them; else rows is 0 */
     dense null_space; /* orthonormal */
+    dense null_room;  /* where that lies, kept when it is withdrawn */
     csr kept_rows;    /* see system_keep_rows() */
 } linear_system;
 
 /* Stores an imported matrix, whose record is in place already. False when out of memory. */
 bool system_store(const workshop *shop, linear_system *system, const csr *a);
-
-/* Takes a basis of the null space, or the constants if it has no values, after testing that it is one. */
-shingle_error system_set_null_space(const workshop *shop, linear_system *system, const dense *basis,
-                                    failure *why);
 
 /* The matrix as compressed rows in shop->keep: imported again if the caller's arrays are at hand, and else
  * unpacked, without its explicit zeros. */

@@ -16,6 +16,10 @@ enum {
     HARD_SOLVE = 6000
 };
 
+/* A coarse matrix carries the rounding of its stiffest fine rows. Where the diagonal spans more than this,
+ * that can pass for negative energy in the softest. */
+static const double trusted_range = 1e8;
+
 static bool fits_in_memory(const engine *e, int64_t bytes)
 {
     const double machine = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
@@ -52,6 +56,25 @@ shingle_error build_direct_if_cheap(engine *e, const csr *a, double most_flops, 
     return FAIL_MEMORY(why);
 }
 
+bool verdict_is_doubtful(const engine *e)
+{
+    const matrix_survey *survey = &e->system->record.survey;
+    return e->h->verdict.verdict == CHOLESKY_INDEFINITE && e->h->verdict.row < 0 &&
+           survey->most_diagonal > trusted_range * survey->least_diagonal;
+}
+
+static shingle_error build_levels(engine *e, const csr *a, const splitting_plan *plan, failure *why)
+{
+    const setup_input in = {e->system, a, plan, e->hints};
+    hierarchy_destroy(e->h);
+    e->h = hierarchy_create(e->account, team_capacity(e->shop.crew));
+    if (e->h && hierarchy_build(&e->shop, &in, e->h))
+        return SHINGLE_OK;
+    hierarchy_destroy(e->h);
+    e->h = NULL;
+    return FAIL_MEMORY(why);
+}
+
 shingle_error build_planned(engine *e, const csr *a, const splitting_plan *plan, failure *why)
 {
     e->plan = *plan;
@@ -59,13 +82,13 @@ shingle_error build_planned(engine *e, const csr *a, const splitting_plan *plan,
         const shingle_error error = build_direct_if_cheap(e, a, INFINITY, why);
         return error == SHINGLE_OK && !e->h ? FAIL_MEMORY(why) : error;
     }
-    const setup_input in = {e->system, a, &e->plan, e->hints};
-    e->h = hierarchy_create(e->account, team_capacity(e->shop.crew));
-    if (e->h && hierarchy_build(&e->shop, &in, e->h))
-        return SHINGLE_OK;
-    hierarchy_destroy(e->h);
-    e->h = NULL;
-    return FAIL_MEMORY(why);
+    const shingle_error error = build_levels(e, a, plan, why);
+    if (error != SHINGLE_OK || !verdict_is_doubtful(e))
+        return error;
+    splitting_plan one_level = *plan;
+    one_level.levels = 1;
+    engine_explain(e, "no coarse space, since its matrix is not definite to within rounding");
+    return build_levels(e, a, &one_level, why);
 }
 
 /* Aggregation serves a matrix well if its rows look like diffusion, or the caller has named its modes. */

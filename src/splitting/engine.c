@@ -1,5 +1,6 @@
 #include "splitting/engine.h"
 
+#include "sparse/null_space.h"
 #include "sparse/renumber.h"
 #include "splitting/modes.h"
 #include "splitting/plan_check.h"
@@ -87,7 +88,21 @@ static bool may_renumber(const engine *e)
            !hints->null_space.values && !hints->partition && !hints->set_start && !hints->coarse_basis.start;
 }
 
-/* Imports a matrix, numbered like `like` if that is not NULL. */
+static bool has_null_space(const engine *e)
+{
+    return e->constant_null_space || e->hints->null_space.values;
+}
+
+/* An operator, whose `a` has no entries, is taken at the caller's word. */
+static shingle_error check_null_space(const engine *e, const csr *a, const import_record *record,
+                                      failure *why)
+{
+    return has_null_space(e) && a->start ? null_space_check(&e->hints->null_space, a, record, why)
+                                         : SHINGLE_OK;
+}
+
+/* Imports a matrix, numbered like `like` if that is not NULL. Every reason to refuse one is found here, while
+ * the old system is still whole. */
 static shingle_error take_in(engine *e, const raw_matrix *raw, const import_record *like, csr *a,
                              import_record *record, failure *why)
 {
@@ -98,14 +113,17 @@ static shingle_error take_in(engine *e, const raw_matrix *raw, const import_reco
         (like ? like->order != NULL : is_scattered(&record->survey, a->rows) && detect_block(a) == 1);
     if (renumbers && !import_renumber(&e->shop, like ? like->order : NULL, a, record))
         return FAIL_MEMORY(why);
-    return plan_check(&e->asked, e->hints, a->rows, why);
+    if (plan_check(&e->asked, e->hints, a->rows, why) != SHINGLE_OK)
+        return why->code;
+    return check_null_space(e, a, record, why);
 }
 
 static shingle_error declare_null_space(engine *e, failure *why)
 {
-    if (!e->constant_null_space && !e->hints->null_space.values)
-        return SHINGLE_OK;
-    return system_set_null_space(&e->shop, e->system, &e->hints->null_space, why);
+    e->system->null_space = (dense){0};
+    if (has_null_space(e) && !null_space_store(&e->hints->null_space, e->system))
+        return FAIL_MEMORY(why);
+    return SHINGLE_OK;
 }
 
 /* Makes an imported matrix the current system, in the pages of whatever `slot` held. */
@@ -207,6 +225,8 @@ shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode
     const setup_input in = {e->system, &a, &e->plan, e->hints};
     if (!keeping && !hierarchy_refresh(&e->shop, &in, e->h))
         error = FAIL_MEMORY(why);
+    else if (verdict_is_doubtful(e))
+        error = build_afresh(e, &a, NULL, why);
     return finish_or_drop(e, error);
 }
 
@@ -232,12 +252,11 @@ shingle_error engine_rebuild(engine *e, const splitting_plan *plan, failure *why
     drop_hierarchy(e);
     if (e->system->record.order && !may_renumber(e) && restore_numbering(e, why) != SHINGLE_OK)
         return finish_or_drop(e, why->code);
-    if (!plan) {
-        e->system->null_space = (dense){0};
+    error = system_rows(&e->shop, e->system, &a, why);
+    if (error == SHINGLE_OK && !plan)
+        error = check_null_space(e, &a, &e->system->record, why);
+    if (error == SHINGLE_OK && !plan)
         error = declare_null_space(e, why);
-    }
-    if (error == SHINGLE_OK)
-        error = system_rows(&e->shop, e->system, &a, why);
     if (error == SHINGLE_OK)
         error = build_afresh(e, &a, plan, why);
     if (error != SHINGLE_OK)

@@ -11,8 +11,7 @@ typedef struct engine {
     const problem_hints *hints;
     bool constant_null_space, keeps_raw;
 
-    /* Two, since the hierarchy shares storage with the matrix that it was built for, which may be an old one.
-     */
+    /* Two, since the hierarchy shares storage with the matrix it was built for, which may be old. */
     linear_system systems[2];
     linear_system *system, *basis;
     hierarchy *h; /* NULL if the matrix is indefinite on its face, or after an error */
@@ -33,7 +32,7 @@ void engine_close(engine *e);
 /* Forgets the system and the hierarchy. A set-up starts from there. */
 void engine_clear(engine *e);
 
-/* After an error in these the engine has no system, except where a refresh refuses the new matrix. */
+/* After an error in these three the engine has no system, except where a refresh refuses the new matrix. */
 shingle_error engine_setup(engine *e, const raw_matrix *raw, failure *why);
 shingle_error engine_setup_operator(engine *e, int32_t rows, shingle_operator apply, void *context,
                                     failure *why);
@@ -53,6 +52,8 @@ void engine_explain(engine *e, const char *format, ...) __attribute__((format(pr
 
 /* ---- Within this folder: choice.c ---- */
 
+/* Whether only a coarse level has been found indefinite, and rounding may be the cause. */
+bool verdict_is_doubtful(const engine *e);
 shingle_error choose_and_build(engine *e, const csr *a, failure *why);
 shingle_error build_planned(engine *e, const csr *a, const splitting_plan *plan, failure *why);
 shingle_error build_direct_if_cheap(engine *e, const csr *a, double most_flops, failure *why);

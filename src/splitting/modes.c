@@ -99,7 +99,7 @@ static bool is_scaled_diffusion(const csr *a)
     int32_t alike = 0;
     for (int32_t sample = 0; sample < NODE_SAMPLES; sample++) {
         const int32_t i = random_below(0, sample, a->rows);
-        const int32_t end = min_int(a->start[i + 1], a->start[i] + 1000);
+        const int32_t end = a->start[i] + min_int(a->start[i + 1] - a->start[i], 1000);
         double sum = 0.0;
         double size = 0.0;
         for (int32_t k = a->start[i]; k < end; k++) {

@@ -131,7 +131,7 @@ static void sweep_up(const clusters *now, int32_t size, labelling *parts)
     int32_t filled = 0;
     parts->count = 0;
     for (int32_t c = 0; c < now->borders.rows; c++) {
-        if (4 * now->size[c] > size) {
+        if (now->size[c] > size / 4) {
             parts->label[c] = parts->count++;
             continue;
         }

@@ -64,6 +64,14 @@ static shingle_error check_counts(const splitting_plan *plan, const problem_hint
     return SHINGLE_OK;
 }
 
+static shingle_error check_same_nodes(const dense *points, int64_t grid_nodes, failure *why)
+{
+    if (points->values && grid_nodes > 0 && points->rows != grid_nodes)
+        return FAIL(why, SHINGLE_ERROR_OPTION, "grid gives %lld nodes, but coordinates gives %d",
+                    (long long)grid_nodes, points->rows);
+    return SHINGLE_OK;
+}
+
 shingle_error plan_check(const splitting_plan *plan, const problem_hints *hints, int32_t rows, failure *why)
 {
     const dense *points = &hints->coordinates;
@@ -76,6 +84,6 @@ shingle_error plan_check(const splitting_plan *plan, const problem_hints *hints,
         check_length("the coarse basis", hints->coarse_basis.start, hints->coarse_basis.rows, rows, why) ||
         (points->values && check_nodes("coordinates", points->rows, plan->block_size, rows, why)) ||
         (grid_nodes > 0 && check_nodes("grid", grid_nodes, plan->block_size, rows, why)) ||
-        (hints->set_start && check_sets(hints, rows, why));
+        check_same_nodes(points, grid_nodes, why) || (hints->set_start && check_sets(hints, rows, why));
     return refused ? why->code : SHINGLE_OK;
 }

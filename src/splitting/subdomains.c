@@ -79,7 +79,8 @@ static int32_t nodes_of(const stage *at)
 static stage *stage_to_cut(stage *now, double size)
 {
     stage *cut = now;
-    while (cut->l + 1 < now->h->depth && cut[1].block > 0 && 16 * cut->aggregates.left_out < nodes_of(cut) &&
+    while (cut->l + 1 < now->h->depth && cut[1].block > 0 &&
+           16 * (int64_t)cut->aggregates.left_out < nodes_of(cut) &&
            6.0 * nodes_of(now) <= size * nodes_of(cut + 1))
         cut++;
     return cut;
