@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
 
 static const struct {
     const char *model;
@@ -64,20 +64,38 @@ static void *solve_as_guest(void *context)
     return NULL;
 }
 
+static pthread_barrier_t all_solved;
+
+/* LLVM's OpenMP runtime (version 14 at least) reads freed memory once a thread that made tasks has ended. */
+static void *solve_and_stay(void *context)
+{
+    solve_as_guest(context);
+    (void)pthread_barrier_wait(&all_solved);
+    for (;;)
+        (void)pause();
+}
+
+static void solve_on_posix_threads(guest *guests)
+{
+    ck_assert_int_eq(pthread_barrier_init(&all_solved, NULL, GUESTS + 1), 0);
+    for (int k = 0; k < GUESTS; k++) {
+        pthread_t thread;
+        ck_assert_int_eq(pthread_create(&thread, NULL, solve_and_stay, &guests[k]), 0);
+    }
+    (void)pthread_barrier_wait(&all_solved);
+}
+
 /* From POSIX threads, inside a parallel region, and inside one that allows nesting. */
 START_TEST(several_handles_work_at_once)
 {
     test_matrix a = model_matrix("lognormal2d", 100);
     double *b = random_vector(a.rows, 2);
     guest guests[GUESTS + 1];
-    pthread_t threads[GUESTS];
     for (int k = 0; k <= GUESTS; k++)
         guests[k] = (guest){&a, b, constant_vector(a.rows, 0.0), false};
     solve_as_guest(&guests[GUESTS]);
-    for (int k = 0; k < GUESTS && _i == 0; k++)
-        ck_assert_int_eq(pthread_create(&threads[k], NULL, solve_as_guest, &guests[k]), 0);
-    for (int k = 0; k < GUESTS && _i == 0; k++)
-        ck_assert_int_eq(pthread_join(threads[k], NULL), 0);
+    if (_i == 0)
+        solve_on_posix_threads(guests);
     omp_set_max_active_levels(_i == 2 ? 2 : 1);
 #pragma omp parallel for num_threads(GUESTS) if (_i > 0)
     for (int k = 0; k < GUESTS; k++)
