@@ -2,8 +2,8 @@
  *
  * Life cycle: create, set options, set up, solve many times, refresh the values, destroy.
  * A handle serves one thread at a time; different handles are independent. The library never prints, exits,
- * installs a signal handler, writes to an input array or keeps global state. Dense blocks of vectors are
- * stored column after column. Messages number rows from 1. */
+ * installs a signal handler or writes to an input array. Dense blocks of vectors are stored column after
+ * column. Messages number rows from 1. */
 #ifndef SHINGLE_H
 #define SHINGLE_H
 
@@ -68,8 +68,7 @@ typedef struct shingle_solver shingle_solver;
 SHINGLE_API shingle_solver *shingle_create(void);
 SHINGLE_API void shingle_destroy(shingle_solver *solver);
 
-/* One line on the last error, or else on the last solve's outcome. Valid until the next call on the handle.
- */
+/* One line on the last error, or else on the last solve's outcome. Valid until the handle's next call. */
 SHINGLE_API const char *shingle_message(const shingle_solver *solver);
 
 /* ---- Options ---- */
@@ -93,7 +92,8 @@ SHINGLE_API const shingle_option_info *shingle_option(int32_t index);
 /* ---- What the caller knows about the problem: copied, given before set-up, withdrawn by NULL ---- */
 
 /* Node positions, nodes x dimension (1 to 3). Unknowns are numbered node by node. With several unknowns to
- * a node, the coarse spaces hold the rigid-body modes. */
+ * a node, the coarse spaces hold the rigid-body modes. The option grid, if given, must count the same nodes.
+ */
 SHINGLE_API shingle_error shingle_set_coordinates(shingle_solver *solver, int64_t nodes, int32_t dimension,
                                                   const double *coordinates);
 /* Vectors of low energy that the coarse spaces must represent, rows x count. */
@@ -114,7 +114,7 @@ enum {
 
 /* Takes a matrix in compressed sparse rows. Columns may be unsorted; duplicates are summed. The arrays are
  * the caller's again on return, except with the option checks, where they must stay valid and unchanged
- * until the next set-up or refresh. After an error the handle holds no matrix. */
+ * until the next set-up or refresh. After an error other than misuse, the handle holds no matrix. */
 SHINGLE_API shingle_error shingle_setup(shingle_solver *solver, int32_t rows, const int32_t *row_start,
                                         const int32_t *columns, const double *values, uint32_t flags);
 SHINGLE_API shingle_error shingle_setup64(shingle_solver *solver, int64_t rows, const int64_t *row_start,
@@ -134,7 +134,7 @@ SHINGLE_API shingle_error shingle_refresh64(shingle_solver *solver, const int64_
 SHINGLE_API shingle_error shingle_set_splitting(shingle_solver *solver, int32_t count, const int32_t *start,
                                                 const int32_t *indices);
 /* The coarse space: a rows x count matrix in compressed sparse rows, counted from 0, whose columns span it.
- */
+ * It needs the matrix's entries, so a set-up from an operator refuses it. */
 SHINGLE_API shingle_error shingle_set_coarse_basis(shingle_solver *solver, int32_t rows, int32_t count,
                                                    const int32_t *row_start, const int32_t *columns,
                                                    const double *values);

@@ -21,11 +21,6 @@ enum {
 static const double gap_share = 0.1;
 static const double leap = 100.0;
 
-static bool can_go_on(const iteration *it)
-{
-    return !it->finished && it->why->code == SHINGLE_OK;
-}
-
 static bool have_vector(iteration *it, double **vector)
 {
     if (!*vector)
@@ -62,7 +57,7 @@ bool audit_before_estimates(iteration *it)
     const int32_t method = it->settings.method;
     if (method == METHOD_FIXED || method == METHOD_ACCELERATED || it->settings.stop == STOP_INDICATOR)
         it->result->alarms += repair_stored_numbers(it);
-    return can_go_on(it);
+    return running(it);
 }
 
 bool audit_begin(iteration *it, bool warm)
@@ -132,7 +127,7 @@ bool audit_now(iteration *it, bool suspicious)
     if (!parted && !repaired)
         return !take_checkpoint(it);
     it->result->alarms++;
-    if (can_go_on(it) && (!repaired || method_bind(it)))
+    if (running(it) && (!repaired || method_bind(it)))
         recover(it, parted);
     return true;
 }
@@ -157,7 +152,7 @@ void audit_step(iteration *it, double norm_before)
     /* The first step often raises the residual of a matrix with jumps, all in good order. */
     suspicious |= !(it->norm <= leap * norm_before) && (it->result->steps > 1 || !isfinite(it->norm));
     const bool due = it->result->steps - audit->last_step >= STEPS_BETWEEN_AUDITS * steps_per_epoch(it);
-    if (can_go_on(it) && (suspicious || due || audit->parted))
+    if (running(it) && (suspicious || due || audit->parted))
         (void)audit_now(it, suspicious);
 }
 
@@ -185,7 +180,7 @@ bool audit_overturns(iteration *it)
     it->finished = false;
     if (!audit_now(it, true))
         it->finished = true;
-    if (!can_go_on(it))
+    if (!running(it))
         return false;
     it->result->outcome = SHINGLE_NOT_SOLVED;
     it->void_steps = 0;

@@ -29,7 +29,7 @@ static bool resume(iteration *it)
 {
     it->result->escalations++;
     watch_restart(it);
-    if (it->why->code != SHINGLE_OK)
+    if (has_failed(it))
         return false;
     if (it->engine->h->verdict.verdict == CHOLESKY_INDEFINITE) {
         finish(it, SHINGLE_NOT_POSITIVE_DEFINITE,
@@ -140,7 +140,7 @@ static bool strengthen_plan(iteration *it, const char *reason)
 bool escalate(iteration *it, const char *reason)
 {
     return it->escalates &&
-           (strengthen_plan(it, reason) || (it->why->code == SHINGLE_OK && try_direct(it, INFINITY, reason)));
+           (strengthen_plan(it, reason) || (!has_failed(it) && try_direct(it, INFINITY, reason)));
 }
 
 /* Pricing a factorisation costs about twenty steps. For a solid, whose factor takes some block n^2 flops at
@@ -156,11 +156,6 @@ static bool is_worth_pricing(const iteration *it, double most_steps)
 static bool loses_work(const iteration *it)
 {
     return outage_share(&it->faults->settings) > 0.0 && it->faults->own.retries == 0;
-}
-
-static bool has_failed(const iteration *it)
-{
-    return it->why->code != SHINGLE_OK;
 }
 
 static void respond(iteration *it, double steps_to_go, bool uphill)

@@ -48,8 +48,9 @@ typedef struct audit_state {
     double *checkpoint; /* an iterate that passed an audit; NULL stands for zero */
     double checkpoint_norm;
     double *gap;
-    double peak; /* bounds the terms whose rounding is in r, since that was last recomputed */
-    bool parted; /* recomputing r has closed a gap, which the next audit must answer for */
+    long double *exact_image; /* A x, where a verdict needs extended precision */
+    double peak;              /* bounds the terms whose rounding is in r, since that was last recomputed */
+    bool parted;              /* recomputing r has closed a gap, which the next audit must answer for */
     int64_t last_step, passes;
     int64_t rejections;  /* of results, as of the last step */
     double settled_norm; /* the true residual when `failures` was last zero */
@@ -103,6 +104,16 @@ struct iteration {
     audit_state audit;
 };
 
+static inline bool has_failed(const iteration *it)
+{
+    return it->why->code != SHINGLE_OK;
+}
+
+static inline bool running(const iteration *it)
+{
+    return !it->finished && !has_failed(it);
+}
+
 /* ---- vectors.c: passes over the vectors, whose sums are the same bits on any team ---- */
 
 void *new_vector(const iteration *it, size_t entry_size);
@@ -120,6 +131,8 @@ double multiply_and_dot(const iteration *it, const void *p, double *image, doubl
 void advance(iteration *it, double a, const void *p, const double *image);
 /* Updates `rounded` and `norm` after r has been changed otherwise. */
 void residual_changed(iteration *it);
+/* The rounding of many rows shows in |r|, but that of a few may cancel by chance, even to zero. */
+bool may_be_small_by_chance(const iteration *it);
 /* r = b - A x, in extended precision where double could hide a miss of the tolerance. */
 void recompute_residual(iteration *it);
 /* For when rounding has parted r from b - A x. Computes r in extended precision, and from now on sums the

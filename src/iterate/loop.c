@@ -17,11 +17,6 @@ void collect_counts(iteration *it)
         round_counts_add(&it->result->counts, cycle_take_counts(it->engine->h));
 }
 
-static bool running(const iteration *it)
-{
-    return !it->finished && it->why->code == SHINGLE_OK;
-}
-
 static bool on_local_network(const iteration *it)
 {
     return it->faults->settings.network == NETWORK_LOCAL;

@@ -53,7 +53,7 @@ bool refactor_failing(iteration *it)
 {
     const engine *e = it->engine;
     for (level *at = e->h->levels; at < e->h->levels + e->h->depth && at->locals; at++) {
-        for (int32_t k = 0; k < at->round.chosen_count && it->why->code == SHINGLE_OK; k++) {
+        for (int32_t k = 0; k < at->round.chosen_count && !has_failed(it); k++) {
             const int32_t s = at->round.chosen[k];
             if (at->round.strikes[s] < STRIKES_TO_REFACTOR)
                 continue;

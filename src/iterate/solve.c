@@ -99,7 +99,7 @@ static void run_method(iteration *it, const double *x0)
     if (refuse_indefinite(it) || (checks && !audit_before_estimates(it)) || !method_bind(it))
         return;
     start_from(it, x0);
-    if (it->why->code != SHINGLE_OK || (checks && !audit_begin(it, x0 != NULL)))
+    if (has_failed(it) || (checks && !audit_begin(it, x0 != NULL)))
         return;
     stopping_begin(it);
     watch_restart(it);

@@ -124,6 +124,22 @@ static void residual_in_general(iteration *it)
     residual_changed(it);
 }
 
+static void residual_exactly(iteration *it)
+{
+    const linear_system *system = it->engine->system;
+    if (!it->audit.exact_image)
+        it->audit.exact_image = new_vector(it, sizeof(long double));
+    if (!it->audit.exact_image) {
+        (void)FAIL_MEMORY(it->why);
+        it->norm = it->b_norm; /* unconfirmed */
+        return;
+    }
+    raw_multiply_exactly(&system->raw, it->x, it->audit.exact_image);
+    for (int32_t i = 0; i < it->rows; i++)
+        it->r[i] = (double)(it->b[i] - system->record.scale * it->audit.exact_image[i]);
+    residual_changed(it);
+}
+
 void trusted_residual(iteration *it)
 {
     if (!checks_are_on(&it->faults->settings)) {
@@ -138,6 +154,8 @@ void trusted_residual(iteration *it)
         residual_in_one_pass(it);
     else
         residual_in_general(it);
+    if (it->norm <= it->settings.tol * it->b_norm && may_be_small_by_chance(it))
+        residual_exactly(it);
     if (!(it->norm <= 2.0 * believed) && !rounding_explains(it, it->norm - believed))
         it->audit.parted = true;
     it->audit.peak = it->norm;

@@ -195,8 +195,7 @@ void refine_from_here(iteration *it)
     residual_changed(it);
 }
 
-/* The rounding of many rows shows in |r|, but that of a few may cancel by chance, even to zero. */
-static bool may_be_small_by_chance(const iteration *it)
+bool may_be_small_by_chance(const iteration *it)
 {
     const linear_system *system = it->engine->system;
     const double one_row = DBL_EPSILON * system->record.survey.most_diagonal * largest_entry(it, it->x);

@@ -196,3 +196,17 @@ void raw_multiply(team *crew, const raw_matrix *raw, const double *x, double *y)
         }
     }
 }
+
+void raw_multiply_exactly(const raw_matrix *raw, const double *x, long double *y)
+{
+    for (int32_t i = 0; i < raw->rows; i++)
+        y[i] = 0.0L;
+    for (int32_t i = 0; i < raw->rows; i++) {
+        for (int64_t k = index_at(raw, raw->start, i); k < index_at(raw, raw->start, i + 1); k++) {
+            const int64_t j = index_at(raw, raw->column, k);
+            y[i] += (long double)raw->value[k] * x[j];
+            if (raw->triangle && j != i)
+                y[j] += (long double)raw->value[k] * x[i];
+        }
+    }
+}

@@ -28,5 +28,7 @@ shingle_error raw_tidy(const workshop *shop, const raw_matrix *raw, csr *tidy, f
 
 /* y = A x, straight from the caller's arrays. */
 void raw_multiply(team *crew, const raw_matrix *raw, const double *x, double *y);
+/* The same in extended precision, on one thread. */
+void raw_multiply_exactly(const raw_matrix *raw, const double *x, long double *y);
 
 #endif

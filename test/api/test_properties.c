@@ -143,9 +143,48 @@ START_TEST(any_system_under_any_setting_matches_the_dense_solution)
 }
 END_TEST
 
+/* Diagonally dominant before it is scaled, and without duplicates, whose sums would be rounded. */
+static test_matrix badly_scaled_triple(uint64_t key)
+{
+    int32_t row[9];
+    int32_t column[9];
+    double value[9];
+    for (int32_t k = 0; k < 9; k++) {
+        row[k] = k / 3;
+        column[k] = k % 3;
+        const double entry = row[k] == column[k] ? 2.0 : random_uniform(key, row[k] + column[k]);
+        value[k] = entry * pow(1e16, random_uniform(key, 10 + row[k]) + random_uniform(key, 10 + column[k]));
+    }
+    return matrix_from_entries(3, 9, row, column, value);
+}
+
+/* The residual's rounding is that of one row, which may cancel to zero. */
+START_TEST(a_residual_that_is_small_by_chance_is_no_convergence)
+{
+    shingle_solver *solver = solver_with(_i ? "checks=on" : "");
+    int32_t converged = 0;
+    for (int32_t seed = 0; seed < 300; seed++) {
+        test_matrix a = badly_scaled_triple(random_key(1, seed));
+        double *b = random_vector(a.rows, seed);
+        double x[3];
+        ck_assert_int_eq(shingle_setup(solver, a.rows, a.start, a.column, a.value, 0), SHINGLE_OK);
+        ck_assert_int_eq(shingle_solve(solver, b, x), SHINGLE_OK);
+        if (shingle_last_outcome(solver) == SHINGLE_CONVERGED) {
+            ck_assert_double_le(relative_residual(&a, b, x), 1.1e-8);
+            converged++;
+        }
+        free(b);
+        matrix_free(&a);
+    }
+    ck_assert_int_gt(converged, 100);
+    shingle_destroy(solver);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     const char *many = getenv("SHINGLE_PROPERTY_SEEDS");
     tcase_add_loop_test(tests, any_system_under_any_setting_matches_the_dense_solution, 0,
                         many ? (int)strtol(many, NULL, 10) : 200);
+    tcase_add_loop_test(tests, a_residual_that_is_small_by_chance_is_no_convergence, 0, 2);
 }
