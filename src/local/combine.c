@@ -123,7 +123,6 @@ void local_fill_holes(team *crew, local_set *locals, const round_state *round, c
 
 static void relax_subdomains(void *context, int32_t begin, int32_t end, int32_t thread)
 {
-    const double boost = 1.25; /* two steps of different lengths damp a wider band than two equal ones */
     const combination *job = context;
     const local_set *locals = job->locals;
     const precision kind = locals->kernels->precision;
@@ -135,15 +134,17 @@ static void relax_subdomains(void *context, int32_t begin, int32_t end, int32_t 
             const int32_t i = locals->unknown_at[slot];
             if (locals->owner_slot[i] == slot)
                 real_set(kind, job->z, i,
-                         real_get(kind, job->z, i) + boost * job->jacobi[i] * real_get(kind, job->input, i));
+                         real_get(kind, job->z, i) +
+                             job->share * job->jacobi[i] * real_get(kind, job->input, i));
         }
     }
 }
 
 void local_relax_holes(team *crew, const local_set *locals, const round_state *round, const float *jacobi,
-                       const void *r, void *z)
+                       double length, const void *r, void *z)
 {
-    combination job = {.locals = locals, .fate = round->fate, .jacobi = jacobi, .input = r, .z = z};
+    combination job = {
+        .locals = locals, .fate = round->fate, .jacobi = jacobi, .share = length, .input = r, .z = z};
     team_for_ranges(crew, locals->count, 16 * LANES, relax_subdomains, &job);
 }
 

@@ -114,9 +114,9 @@ void local_combine_restricted(team *crew, const local_set *locals, double dampin
  * jacobi_i r_i. */
 void local_fill_holes(team *crew, local_set *locals, const round_state *round, const float *jacobi,
                       const void *r);
-/* After it, z_i += a Jacobi step for the residual r, on the unknowns of each lost owner. */
+/* After it, z_i += length times a Jacobi step for the residual r, on the unknowns of each lost owner. */
 void local_relax_holes(team *crew, const local_set *locals, const round_state *round, const float *jacobi,
-                       const void *r, void *z);
+                       double length, const void *r, void *z);
 /* z = share addend + the weighted sum of the survivors; of all if fate is NULL. A NULL weight is ones. */
 void local_combine_additive(team *crew, const local_set *locals, const uint8_t *fate, const double *weight,
                             double share, const void *addend, void *z);

@@ -84,6 +84,17 @@ static const void *remainder_of(const workshop *shop, const hierarchy *h, const 
     return at->t;
 }
 
+/* One Jacobi step is a poor stand-in for a solve with overlap. A second is worth its product, and so is a
+ * third once a tenth of the solves are lost. Steps of different lengths damp a wider band than equal ones. */
+static void relax_holes(const workshop *shop, const hierarchy *h, const level *at, const void *r, void *z)
+{
+    static const double lengths[2][2] = {{1.25}, {1.8, 1.0}};
+    const bool many = at->round.survivors < 0.9 * at->round.count;
+    for (int32_t k = 0; k <= many; k++)
+        local_relax_holes(shop->crew, at->locals, &at->round, at->jacobi, lengths[many][k],
+                          remainder_of(shop, h, at, r, z), z);
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion): once for each level */
 static void restricted_cycle(const workshop *shop, hierarchy *h, int32_t l, const referee *rules,
                              const void *r, void *z)
@@ -107,10 +118,8 @@ static void restricted_cycle(const workshop *shop, hierarchy *h, int32_t l, cons
         restricted_cycle(shop, h, l + 1, rules, at[1].r, at[1].z);
         go_up(shop, h, at, so_far, z);
         sweep_level(shop, at, rules, remainder_of(shop, h, at, r, z), z, z);
-        /* One Jacobi step is a poor stand-in for a solve with overlap, and a second is worth its product. */
         if (at->overlaps && at->round.survivors < at->round.count)
-            local_relax_holes(shop->crew, at->locals, &at->round, at->jacobi, remainder_of(shop, h, at, r, z),
-                              z);
+            relax_holes(shop, h, at, r, z);
     }
 }
 
