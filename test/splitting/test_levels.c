@@ -140,13 +140,14 @@ END_TEST
 START_TEST(the_callers_count_of_subdomains_is_kept)
 {
     static const int COUNTS[] = {1, 2, 7, 16, 100, 2500};
+    const int32_t count = COUNTS[_i / 2];
     test_matrix a = laplacian_matrix(50);
     char options[64];
-    (void)snprintf(options, sizeof options, "subdomains=%d%s", COUNTS[_i / 2], _i % 2 ? " grid=50x50" : "");
+    (void)snprintf(options, sizeof options, "subdomains=%d%s", count, _i % 2 ? " grid=50x50" : "");
     shingle_solver *solver = solver_for(&a, options);
     double *b = random_vector(a.rows, 5);
     free(solve_rightly(solver, &a, b, 1e-8));
-    ck_assert_double_eq(shingle_report_number(solver, "subdomains"), COUNTS[_i / 2]);
+    ck_assert_double_eq(shingle_report_number(solver, "subdomains"), count);
     free(b);
     shingle_destroy(solver);
     matrix_free(&a);
