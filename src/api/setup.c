@@ -25,22 +25,17 @@ static shingle_error take_options(shingle_solver *solver, bool theory, bool *cha
     return SHINGLE_OK;
 }
 
-static bool is_usable(const engine *core)
-{
-    return core->h && core->h->verdict.verdict <= CHOLESKY_SINGULAR;
-}
-
 /* Damage that a solve has not noticed must not pass into a refresh or an analysis. */
 static bool is_damaged(shingle_solver *solver)
 {
     const engine *core = &solver->core;
-    return core->keeps_raw && is_usable(core) && core->system->raw.rows > 0 &&
+    return core->keeps_raw && hierarchy_is_usable(core->h) && core->system->raw.rows > 0 &&
            !stored_numbers_are_intact(&solver->context);
 }
 
 shingle_error solver_require_definite(shingle_solver *solver)
 {
-    if (!is_usable(&solver->core))
+    if (!hierarchy_is_usable(solver->core.h))
         return FAIL(&solver->why, SHINGLE_ERROR_NOT_DEFINITE, "the matrix is not positive definite");
     return SHINGLE_OK;
 }
@@ -48,7 +43,7 @@ shingle_error solver_require_definite(shingle_solver *solver)
 static shingle_error conclude_setup(shingle_solver *solver, shingle_error error, double started)
 {
     engine *core = &solver->core;
-    if (error == SHINGLE_OK && core->keeps_raw && is_usable(core)) {
+    if (error == SHINGLE_OK && core->keeps_raw && hierarchy_is_usable(core->h)) {
         /* Checks vouch for the stored numbers from this moment on. */
         solver_reset_faults(solver);
         error = emulator_bind(&solver->faults, core, &solver->why);

@@ -21,15 +21,6 @@ enum {
 static const double gap_share = 0.1;
 static const double leap = 100.0;
 
-static bool have_vector(iteration *it, double **vector)
-{
-    if (!*vector)
-        *vector = new_vector(it, sizeof(double));
-    if (!*vector)
-        (void)FAIL_MEMORY(it->why);
-    return *vector != NULL;
-}
-
 static bool take_checkpoint(iteration *it)
 {
     if (!have_vector(it, &it->audit.checkpoint))
@@ -171,11 +162,10 @@ bool audit_excuses(iteration *it, step_outcome outcome)
 bool audit_overturns(iteration *it)
 {
     const shingle_outcome verdict = it->result->outcome;
-    const hierarchy *h = it->engine->h;
     const bool failed = verdict == SHINGLE_STAGNATED || verdict == SHINGLE_DIVERGED ||
                         verdict == SHINGLE_NOT_POSITIVE_DEFINITE || verdict == SHINGLE_TOO_MANY_FAULTS;
-    if (!it->faults->own.checks || !failed || it->why->code != SHINGLE_OK || !h ||
-        h->verdict.verdict > CHOLESKY_SINGULAR || it->audit.failures >= MOST_FAILURES)
+    if (!it->faults->own.checks || !failed || has_failed(it) || !hierarchy_is_usable(it->engine->h) ||
+        it->audit.failures >= MOST_FAILURES)
         return false;
     it->finished = false;
     if (!audit_now(it, true))

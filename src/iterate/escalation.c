@@ -155,7 +155,7 @@ static bool is_worth_pricing(const iteration *it, double most_steps)
 
 static bool loses_work(const iteration *it)
 {
-    return outage_share(&it->faults->settings) > 0.0 && it->faults->own.retries == 0;
+    return it->faults->down_share > 0.0 && it->faults->own.retries == 0;
 }
 
 static void respond(iteration *it, double steps_to_go, bool uphill)

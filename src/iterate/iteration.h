@@ -117,6 +117,8 @@ static inline bool running(const iteration *it)
 /* ---- vectors.c: passes over the vectors, whose sums are the same bits on any team ---- */
 
 void *new_vector(const iteration *it, size_t entry_size);
+/* Makes a vector of doubles on first need. False after an error. */
+bool have_vector(iteration *it, double **vector);
 void copy_vector(const iteration *it, const double *from, double *to);
 /* y = x + a w */
 void add_vectors(const iteration *it, const double *x, double a, const double *w, double *y);

@@ -107,7 +107,7 @@ static void handle_breakdown(iteration *it, step_outcome outcome)
     } else if (outcome == STEP_NO_DIRECTION &&
                (it->faults->rules || it->ring.count > 1 || it->breakdowns++ == 0)) {
         method_restart(it); /* the survivors had nothing to add */
-    } else if (!escalate(it, "broke down") && it->why->code == SHINGLE_OK) {
+    } else if (!escalate(it, "broke down") && !has_failed(it)) {
         finish(it, outcome == STEP_NO_DIRECTION ? SHINGLE_STAGNATED : SHINGLE_DIVERGED,
                "broke down at step %" PRId64 ": the correction is %s%s", it->result->steps,
                outcome == STEP_NO_DIRECTION ? "zero" : "not finite", singular_advice(it));

@@ -139,9 +139,9 @@ static void create_tallies(iteration *it)
     const bool wanted =
         it->settings.stop == STOP_INDICATOR || it->faults->settings.sampling == SAMPLING_GREEDY;
     it->tallied = subproblems;
-    if (it->settings.method == METHOD_ACCELERATED && (resized || !it->second.survived))
+    if (it->settings.method == METHOD_ACCELERATED && resized)
         it->second.survived = ARENA_NEW(vectors, bool, subproblems);
-    if (wanted && (resized || !it->energy)) {
+    if (wanted && resized) {
         it->energy = ARENA_ZEROED(vectors, double, subproblems);
         it->last_energy = ARENA_ZEROED(vectors, double, subproblems);
     }

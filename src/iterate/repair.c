@@ -18,17 +18,12 @@ bool repair_stored_numbers(iteration *it)
     engine *e = it->engine;
     if (stored_numbers_are_intact(it->context))
         return false;
-    const int32_t subproblems = e->h->levels[0].round.count;
     team_wait_for_stragglers(e->shop.crew);
     collect_counts(it);
     it->result->repairs++;
     if (engine_repair(e, it->why) != SHINGLE_OK || refuse_indefinite(it))
         return true;
     seal_stored_numbers(it->context);
-    if (e->h->levels[0].round.count != subproblems) { /* the old splitting was made for earlier values */
-        it->energy = NULL;
-        it->second.survived = NULL;
-    }
     return true;
 }
 

@@ -46,6 +46,15 @@ void *new_vector(const iteration *it, size_t entry_size)
     return vector_create(it->engine->shop.crew, it->context->vectors, it->rows, entry_size);
 }
 
+bool have_vector(iteration *it, double **vector)
+{
+    if (!*vector)
+        *vector = new_vector(it, sizeof(double));
+    if (!*vector)
+        (void)FAIL_MEMORY(it->why);
+    return *vector != NULL;
+}
+
 static void copy_rows(void *context, int32_t begin, int32_t end, int32_t thread)
 {
     const pass *job = context;
@@ -185,12 +194,8 @@ static void subtract_exactly(void *context, int32_t begin, int32_t end, int32_t 
 
 void refine_from_here(iteration *it)
 {
-    if (!it->increment)
-        it->increment = new_vector(it, sizeof(double));
-    if (!it->increment) {
-        (void)FAIL_MEMORY(it->why);
+    if (!have_vector(it, &it->increment))
         return;
-    }
     run(&(pass){.it = it}, subtract_exactly);
     residual_changed(it);
 }

@@ -1,5 +1,6 @@
 /* The quotient of a matrix's graph by its indistinguishable rows. */
 #include "sparse/ordering.h"
+#include "sparse/sort.h"
 
 #include <string.h>
 
@@ -47,19 +48,13 @@ static int32_t find_nodes(const csr *a, uint32_t *print, int32_t *node_of)
     return nodes;
 }
 
-/* A counting sort of the rows by node. */
 static bool list_members(int32_t rows, const int32_t *node_of, node_graph *graph, arena *keep)
 {
-    int32_t *start = ARENA_ZEROED(keep, int32_t, (int64_t)graph->nodes + 1);
+    int32_t *start = ARENA_NEW(keep, int32_t, (int64_t)graph->nodes + 1);
     int32_t *member = ARENA_NEW(keep, int32_t, rows);
     if (!start || !member)
         return false;
-    for (int32_t i = 0; i < rows; i++)
-        start[node_of[i]]++;
-    for (int32_t v = 0; v < graph->nodes; v++)
-        start[v + 1] += start[v];
-    for (int32_t i = rows - 1; i >= 0; i--)
-        member[--start[node_of[i]]] = i;
+    sort_by_label(rows, node_of, graph->nodes, start, member);
     graph->member_start = start;
     graph->member = member;
     return true;

@@ -18,6 +18,12 @@ typedef struct matrix_survey {
     int32_t balanced_rows; /* whose sum vanishes, as where constants are in the null space */
 } matrix_survey;
 
+/* Whether nearly all rows look like those of scalar diffusion. */
+static inline bool is_mostly_dominant(const matrix_survey *survey, int32_t rows)
+{
+    return survey->dominant_rows >= rows - rows / 10;
+}
+
 /* False when out of memory. The row starts must be valid already. */
 bool survey_matrix(const workshop *shop, const csr *a, matrix_survey *found);
 

@@ -124,12 +124,12 @@ bool hierarchy_build(const workshop *shop, const setup_input *in, hierarchy *h)
     arena_destroy(passing[0]);
     arena_destroy(passing[1]);
     arena_release(shop->scratch);
-    for (int32_t l = 0; built && l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {
+    for (int32_t l = 0; built && l < h->depth && hierarchy_is_usable(h); l++) {
         arena_reset(shop->scratch);
         built = level_factor(shop, in->system, h, l);
     }
     built = built && create_vectors(shop, h) &&
-            (h->additive || h->verdict.verdict > CHOLESKY_SINGULAR || cycle_shape(shop, in->system, h));
+            (h->additive || !hierarchy_is_usable(h) || cycle_shape(shop, in->system, h));
     if (in->system->raw.rows == 0) { /* else checks may want to factor a subdomain again */
         arena_release(h->coarse_rows);
         for (int32_t l = 1; l < h->depth; l++)

@@ -51,8 +51,7 @@ shingle_error build_direct_if_cheap(engine *e, const csr *a, double most_flops, 
     e->plan = plan;
     if (hierarchy_refresh(&e->shop, &in, direct))
         return SHINGLE_OK;
-    hierarchy_destroy(direct);
-    e->h = NULL;
+    drop_hierarchy(e);
     return FAIL_MEMORY(why);
 }
 
@@ -70,8 +69,7 @@ static shingle_error build_levels(engine *e, const csr *a, const splitting_plan 
     e->h = hierarchy_create(e->account, team_capacity(e->shop.crew));
     if (e->h && hierarchy_build(&e->shop, &in, e->h))
         return SHINGLE_OK;
-    hierarchy_destroy(e->h);
-    e->h = NULL;
+    drop_hierarchy(e);
     return FAIL_MEMORY(why);
 }
 
@@ -94,8 +92,7 @@ shingle_error build_planned(engine *e, const csr *a, const splitting_plan *plan,
 /* Aggregation serves a matrix well if its rows look like diffusion, or the caller has named its modes. */
 static bool looks_easy(const engine *e)
 {
-    const int32_t rows = e->system->rows;
-    return e->system->record.survey.dominant_rows >= rows - rows / 10 || e->hints->coordinates.values ||
+    return is_mostly_dominant(&e->system->record.survey, e->system->rows) || e->hints->coordinates.values ||
            e->hints->near_null.values;
 }
 

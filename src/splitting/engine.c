@@ -43,7 +43,7 @@ void engine_explain(engine *e, const char *format, ...)
     va_end(arguments);
 }
 
-static void drop_hierarchy(engine *e)
+void drop_hierarchy(engine *e)
 {
     hierarchy_destroy(e->h);
     e->h = NULL;
@@ -208,9 +208,8 @@ shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode
     if (take_in(e, raw, mode == REFRESH_AFRESH ? NULL : &e->basis->record, &a, &record, why) != SHINGLE_OK)
         return finish(e, why->code);
     const import_record *old = &e->basis->record;
-    const bool usable = mode != REFRESH_AFRESH && e->h && e->h->verdict.verdict <= CHOLESKY_SINGULAR &&
-                        !record.order == !old->order && record.indefinite_row < 0 &&
-                        has_moderate_range(e, &record);
+    const bool usable = mode != REFRESH_AFRESH && hierarchy_is_usable(e->h) && !record.order == !old->order &&
+                        record.indefinite_row < 0 && has_moderate_range(e, &record);
     const bool keeping = mode == REFRESH_MATRIX_ONLY && usable && record.scale == old->scale;
     const bool renewing = usable && e->refreshable && record.entries == old->entries &&
                           record.survey.pattern == old->survey.pattern;

@@ -50,8 +50,9 @@ shingle_error engine_try_direct(engine *e, double most_flops, failure *why);
 /* Adds a clause to the account of what was chosen. */
 void engine_explain(engine *e, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* ---- Within this folder: choice.c ---- */
+/* ---- Within this folder ---- */
 
+void drop_hierarchy(engine *e);
 /* Whether only a coarse level has been found indefinite, and rounding may be the cause. */
 bool verdict_is_doubtful(const engine *e);
 shingle_error choose_and_build(engine *e, const csr *a, failure *why);

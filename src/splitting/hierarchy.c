@@ -122,7 +122,7 @@ bool hierarchy_refresh(const workshop *shop, const setup_input *in, hierarchy *h
     arena_reset(h->coarse_rows);
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1};
     h->levels[0].a = *in->a;
-    for (int32_t l = 0; l < h->depth && h->verdict.verdict <= CHOLESKY_SINGULAR; l++) {
+    for (int32_t l = 0; l < h->depth && hierarchy_is_usable(h); l++) {
         arena_reset(shop->scratch);
         if (l + 1 < h->depth && (!recover_transfers(shop, h, &h->levels[l]) ||
                                  level_coarsen(shop, h, l, INT32_MAX) == GALERKIN_NO_MEMORY))

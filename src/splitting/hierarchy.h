@@ -58,6 +58,12 @@ bool hierarchy_plan_direct(const workshop *shop, const setup_input *in, hierarch
 /* Computes all the numbers from a matrix with the pattern of the first. */
 bool hierarchy_refresh(const workshop *shop, const setup_input *in, hierarchy *h);
 
+/* h may be NULL. */
+static inline bool hierarchy_is_usable(const hierarchy *h)
+{
+    return h && h->verdict.verdict <= CHOLESKY_SINGULAR;
+}
+
 static inline bool hierarchy_is_direct(const hierarchy *h)
 {
     return h->depth == 1 && h->levels[0].locals->count == 1;

@@ -142,7 +142,7 @@ bool modes_choose(arena *keep, const setup_input *in, int32_t *block, dense *mod
     const splitting_plan *plan = in->plan;
     const dense *points = &in->hints->coordinates;
     const dense *given = in->hints->near_null.values ? &in->hints->near_null : &in->system->null_space;
-    const bool scalar_rows = in->system->record.survey.dominant_rows >= a->rows - a->rows / 10;
+    const bool scalar_rows = is_mostly_dominant(&in->system->record.survey, a->rows);
     *block = plan->block_size > 0 ? plan->block_size
              : points->values     ? a->rows / points->rows
              : plan->grid[0] > 0  ? a->rows / (plan->grid[0] * plan->grid[1] * plan->grid[2])
