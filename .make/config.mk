@@ -39,7 +39,7 @@ flags_for = $(strip $(BASE_FLAGS) $(DEPENDENCY_CFLAGS) \
     $(if $(filter src/kernels/avx512_%,$1),-mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma) \
     $(if $(filter test/cross/%,$1),-Itest/cross) \
     $(if $(filter test/%,$1),$(TEST_FLAGS)) \
-    $(if $(filter perf/%,$1),-Iperf) \
+    $(if $(filter perf/%,$1),-Iperf -Itest) \
     $(if $(filter perf/peers/%,$1),$(PEERS_CFLAGS)) \
     $(if $(filter src/petsc/% test/petsc/%,$1),$(PETSC_CFLAGS)))
 

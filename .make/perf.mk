@@ -4,13 +4,13 @@
 run: $(BUILD)/shingle ## solve the paper's problem without and with faults
 	@sh .make/demonstrate.sh $<
 
-$(BUILD)/shingle-perf: $(call objects,$(wildcard perf/*.c)) $(BUILD)/internal.a
+$(BUILD)/shingle-perf: $(call objects,$(wildcard perf/*.c) test/matrices/system.c) $(BUILD)/internal.a
 	$(call link)
 
 perf: $(BUILD)/shingle-perf ## measure the kernels, the phases of a solve and the scaling
 	@$<
 
-$(BUILD)/shingle-soak: $(call objects,$(wildcard perf/soak/*.c)) $(BUILD)/internal.a
+$(BUILD)/shingle-soak: $(call objects,$(wildcard perf/soak/*.c) test/matrices/system.c) $(BUILD)/internal.a
 	$(call link)
 
 soak: $(BUILD)/shingle-soak ## run a campaign of mixed faults, also on the folder MATRICES if given
@@ -21,7 +21,7 @@ ablation: $(BUILD)/shingle ## rerun the paper's experiments, with tables and fig
 
 HYPRE_CFLAGS ?= -isystem /usr/include/hypre
 HYPRE_LIBS ?= -lHYPRE
-PEERS_CFLAGS = -Itest $(HYPRE_CFLAGS) $(PETSC_CFLAGS)
+PEERS_CFLAGS = $(HYPRE_CFLAGS) $(PETSC_CFLAGS)
 PEERS_SHARED := $(call objects,perf/peers/trial.c perf/peers/workload.c test/matrices/system.c)
 PEERS_MPI := $(call objects,perf/peers/ranks.c)
 PEERS_PROGRAMS := $(addprefix $(BUILD)/peers/,prepare shingle cholmod boomeramg pfmg gamg)

@@ -1,3 +1,4 @@
+#include "matrices/system.h"
 #include "perf.h"
 #include "runtime/random.h"
 
@@ -37,21 +38,6 @@ shingle_solver *workload_set_up(const workload *work, const char *name, double v
     return solver;
 }
 
-static double residual_of(const workload *work)
-{
-    const shingle_problem_data *a = work->data;
-    double left = 0.0;
-    double given = 0.0;
-    for (int32_t i = 0; i < a->rows; i++) {
-        double gap = work->b[i];
-        for (int32_t k = a->row_start[i]; k < a->row_start[i + 1]; k++)
-            gap -= a->values[k] * work->x[a->columns[k]];
-        left += gap * gap;
-        given += work->b[i] * work->b[i];
-    }
-    return sqrt(left / given);
-}
-
 timing workload_time(const workload *work, const char *name, double value)
 {
     timing best = {.setup = INFINITY, .solve = INFINITY};
@@ -70,7 +56,7 @@ timing workload_time(const workload *work, const char *name, double value)
                             *team_stopwatch(solver->core.shop.crew)};
         shingle_destroy(solver);
     }
-    if (!(residual_of(work) <= 1e-8))
+    if (!(relative_residual(work->data, work->b, work->x) <= REQUIRED_RESIDUAL))
         give_up("a solve missed its tolerance");
     return best;
 }

@@ -1,4 +1,5 @@
 /* One solve, its verdict, and the count of verdicts. */
+#include "matrices/system.h"
 #include "soak/soak.h"
 
 #include <inttypes.h>
@@ -34,20 +35,6 @@ shingle_solver *solver_for(const test_system *s, const char *options)
     return solver;
 }
 
-static double relative_residual(const test_system *s)
-{
-    long double left = 0.0L;
-    long double given = 0.0L;
-    for (int32_t i = 0; i < s->a->rows; i++) {
-        long double gap = s->b[i];
-        for (int32_t k = s->a->row_start[i]; k < s->a->row_start[i + 1]; k++)
-            gap -= (long double)s->a->values[k] * s->x[s->a->columns[k]];
-        left += gap * gap;
-        given += (long double)s->b[i] * s->b[i];
-    }
-    return (double)sqrtl(left / given);
-}
-
 static double figure(const shingle_solver *solver, const char *key)
 {
     return fmax(shingle_report_number(solver, key), 0.0);
@@ -56,7 +43,7 @@ static double figure(const shingle_solver *solver, const char *key)
 /* Every system here is definite, and even a failed solve owes a finite iterate. */
 static bool is_wrong(const test_system *s, shingle_outcome outcome)
 {
-    const double residual = relative_residual(s);
+    const double residual = relative_residual(s->a, s->b, s->x);
     return outcome == SHINGLE_CONVERGED ? !(residual <= right_residual)
                                         : outcome == SHINGLE_NOT_POSITIVE_DEFINITE || !isfinite(residual);
 }
