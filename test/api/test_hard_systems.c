@@ -16,16 +16,6 @@ static shingle_outcome outcome_of(shingle_solver *solver, const double *b, doubl
     return shingle_last_outcome(solver);
 }
 
-static void make_floating(test_matrix *a)
-{
-    for (int32_t i = 0; i < a->rows; i++) {
-        double sum = 0.0;
-        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
-            sum += a->value[k];
-        *matrix_entry_at(a, i, i) -= sum;
-    }
-}
-
 static double mean_of(int32_t rows, const double *x)
 {
     double sum = 0.0;

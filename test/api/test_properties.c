@@ -63,30 +63,6 @@ static test_matrix random_system(uint64_t key, int32_t rows, double *scale)
     return matrix_from_entries(rows, list.count, list.row, list.column, list.value);
 }
 
-/* Gaussian elimination; b becomes the solution. */
-static void solve_densely(const test_matrix *a, double *b)
-{
-    const int64_t n = a->rows;
-    double *dense = constant_vector(a->rows * a->rows, 0.0);
-    for (int64_t i = 0; i < n; i++)
-        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
-            dense[i * n + a->column[k]] += a->value[k];
-    for (int64_t k = 0; k < n; k++) {
-        for (int64_t i = k + 1; i < n; i++) {
-            const double factor = dense[k * n + i] / dense[k * n + k];
-            for (int64_t j = i; j < n && factor != 0.0; j++)
-                dense[i * n + j] -= factor * dense[k * n + j];
-            b[i] -= factor * b[k];
-        }
-    }
-    for (int64_t i = n - 1; i >= 0; i--) {
-        for (int64_t j = i + 1; j < n; j++)
-            b[i] -= dense[i * n + j] * b[j];
-        b[i] /= dense[i * n + i];
-    }
-    free(dense);
-}
-
 static shingle_solver *random_solver(uint64_t key, int32_t rows)
 {
     static const char *const SHAPES[] = {"",
@@ -132,9 +108,10 @@ START_TEST(any_system_under_any_setting_matches_the_dense_solution)
     shingle_solver *solver = random_solver(key, rows);
     ck_assert_int_eq(shingle_setup(solver, rows, a.start, a.column, a.value, 0), SHINGLE_OK);
     double *x = solve_rightly(solver, &a, b, 1.01e-11);
-    solve_densely(&a, b);
+    double *exact = solve_densely(&a, b);
     for (int32_t i = 0; i < rows; i++)
-        ck_assert_double_eq_tol(x[i] * scale[i], b[i] * scale[i], 1e-5);
+        ck_assert_double_eq_tol(x[i] * scale[i], exact[i] * scale[i], 1e-5);
+    free(exact);
     free(x);
     free(b);
     free(reference);

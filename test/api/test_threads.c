@@ -71,8 +71,9 @@ static void *solve_and_stay(void *context)
 {
     solve_as_guest(context);
     (void)pthread_barrier_wait(&all_solved);
-    for (;;)
-        (void)pause();
+    while (pause() == -1)
+        continue;
+    return NULL;
 }
 
 static void solve_on_posix_threads(guest *guests)

@@ -319,12 +319,7 @@ static void fix_first_rows(void)
 
 static void remove_boundary_terms(void)
 {
-    for (int32_t i = 0; i < a.rows; i++) {
-        double sum = 0.0;
-        for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
-            sum += a.value[k];
-        *matrix_entry_at(&a, i, i) -= sum;
-    }
+    make_floating(&a);
     double *consistent = matrix_times(&a, b);
     free(b);
     b = consistent;

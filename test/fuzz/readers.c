@@ -1,12 +1,4 @@
-/* A libFuzzer target for the matrix and vector readers. From the top of the tree:
- *
- *   mkdir -p build/fuzz/corpus
- *   clang -std=c11 -D_GNU_SOURCE -DSOURCE_CHUNK=64 -O1 -g -Iinclude -Isrc -Itest \
- *       -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
- *       test/fuzz/readers.c $(find src/io -name '*.c') src/runtime/failure.c -lz -lm -o build/fuzz/readers
- *   build/fuzz/readers -max_total_time=600 -max_len=1024 -artifact_prefix=build/fuzz/ \
- *       build/fuzz/corpus test/fuzz/corpus
- *
+/* A libFuzzer target for the matrix and vector readers, which `make fuzz` builds and runs.
  * Add an input that fails to test/fuzz/corpus, which test_corpus.c replays. */
 #include "fuzz/contract.h"
 

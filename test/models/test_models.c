@@ -1,6 +1,7 @@
 #include "models/coefficient.h"
 #include "models/model.h"
 #include "shingle.h"
+#include "support/problems.h"
 #include "support/suite.h"
 
 #include <fenv.h>
@@ -35,32 +36,11 @@ static double row_times(const shingle_problem_data *a, int32_t row, const double
     return sum;
 }
 
-/* Solves for the model's own load by dense elimination, asserting that every pivot is positive. */
-static double *solve_densely(const shingle_problem_data *a)
+static double *solve_own_load(const shingle_problem *problem)
 {
-    const int64_t n = a->rows;
-    double *dense = calloc(n * n, sizeof *dense);
-    double *x = malloc(n * sizeof *x);
-    memcpy(x, a->rhs, n * sizeof *x);
-    for (int64_t i = 0; i < n; i++)
-        for (int32_t k = a->row_start[i]; k < a->row_start[i + 1]; k++)
-            dense[i * n + a->columns[k]] = a->values[k];
-    for (int64_t k = 0; k < n; k++) {
-        ck_assert_double_gt(dense[k * n + k], 1e-9 * entry(a, k, k));
-        for (int64_t i = k + 1; i < n; i++) {
-            const double factor = dense[i * n + k] / dense[k * n + k];
-            for (int64_t j = k; j < n && factor != 0.0; j++)
-                dense[i * n + j] -= factor * dense[k * n + j];
-            x[i] -= factor * x[k];
-        }
-    }
-    for (int64_t i = n - 1; i >= 0; i--) {
-        for (int64_t j = i + 1; j < n; j++)
-            x[i] -= dense[i * n + j] * x[j];
-        x[i] /= dense[i * n + i];
-    }
-    free(dense);
-    return x;
+    const shingle_problem_data *a = shingle_problem_view(problem);
+    const test_matrix view = {a->rows, (int32_t *)a->row_start, (int32_t *)a->columns, (double *)a->values};
+    return solve_densely(&view, a->rhs);
 }
 
 static void expect_sorted_and_symmetric(const shingle_problem_data *a)
@@ -77,7 +57,7 @@ START_TEST(every_model_is_sorted_symmetric_and_positive_definite)
     for (int32_t cells = 2; cells <= 8; cells += 3) {
         shingle_problem *problem = generate(shingle_model_name(_i), cells);
         expect_sorted_and_symmetric(shingle_problem_view(problem));
-        free(solve_densely(shingle_problem_view(problem)));
+        free(solve_own_load(problem));
         shingle_problem_destroy(problem);
     }
 }
@@ -121,7 +101,7 @@ END_TEST
 static double centre_value(const char *name, int32_t cells)
 {
     shingle_problem *problem = generate(name, cells);
-    double *u = solve_densely(shingle_problem_view(problem));
+    double *u = solve_own_load(problem);
     const double value = u[shingle_problem_view(problem)->rows / 2];
     free(u);
     shingle_problem_destroy(problem);

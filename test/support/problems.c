@@ -143,6 +143,16 @@ double *matrix_entry_at(const test_matrix *a, int32_t row, int32_t column)
     abort();
 }
 
+void make_floating(test_matrix *a)
+{
+    for (int32_t i = 0; i < a->rows; i++) {
+        double sum = 0.0;
+        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
+            sum += a->value[k];
+        *matrix_entry_at(a, i, i) -= sum;
+    }
+}
+
 double *constant_vector(int32_t rows, double value)
 {
     double *x = zeroed(rows, sizeof *x);
@@ -185,6 +195,36 @@ double relative_residual(const test_matrix *a, const double *b, const double *x)
         given += (long double)b[i] * b[i];
     }
     return (double)sqrtl(left / given);
+}
+
+double *solve_densely(const test_matrix *a, const double *b)
+{
+    const int64_t n = a->rows;
+    double *dense = zeroed(n * n, sizeof *dense);
+    double *diagonal = zeroed(n, sizeof *diagonal);
+    double *x = memcpy(zeroed(n, sizeof *x), b, n * sizeof *x);
+    for (int64_t i = 0; i < n; i++) {
+        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
+            dense[i * n + a->column[k]] += a->value[k];
+        diagonal[i] = dense[i * n + i];
+    }
+    for (int64_t k = 0; k < n; k++) {
+        ck_assert_double_gt(dense[k * n + k], 1e-9 * diagonal[k]);
+        for (int64_t i = k + 1; i < n; i++) {
+            const double factor = dense[i * n + k] / dense[k * n + k];
+            for (int64_t j = k; j < n && factor != 0.0; j++)
+                dense[i * n + j] -= factor * dense[k * n + j];
+            x[i] -= factor * x[k];
+        }
+    }
+    for (int64_t i = n - 1; i >= 0; i--) {
+        for (int64_t j = i + 1; j < n; j++)
+            x[i] -= dense[i * n + j] * x[j];
+        x[i] /= dense[i * n + i];
+    }
+    free(dense);
+    free(diagonal);
+    return x;
 }
 
 double largest_difference(int32_t rows, const double *x, const double *y)

@@ -26,12 +26,16 @@ test_matrix random_graph_matrix(int32_t rows, int32_t links, int32_t reach, bool
 void matrix_free(test_matrix *a);
 /* The entry must exist. */
 double *matrix_entry_at(const test_matrix *a, int32_t row, int32_t column);
+/* Lowers the diagonal until every row sums to zero. */
+void make_floating(test_matrix *a);
 
 /* Release these with free(). The random one is uniform in [-1, 1). */
 double *constant_vector(int32_t rows, double value);
 double *random_vector(int32_t rows, uint64_t seed);
 double *matrix_times(const test_matrix *a, const double *x);
 
+/* By elimination, which requires every pivot to be positive. */
+double *solve_densely(const test_matrix *a, const double *b);
 /* |b - A x| / |b|, in extended precision. */
 double relative_residual(const test_matrix *a, const double *b, const double *x);
 /* The largest |x_i - y_i|, or NaN. */
