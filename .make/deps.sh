@@ -40,6 +40,7 @@ missing_test() {
     need cmake "CMake" has cmake
     need g++ "a C++ compiler ($CXX)" has $CXX
     need gfortran "libgfortran, which a static OpenBLAS needs" links "$CC" stdio.h $FLAGS -lgfortran
+    need locales "glibc's character maps, to test under a decimal comma" test -d /usr/share/i18n/charmaps
 }
 
 missing_clang() {
