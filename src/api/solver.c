@@ -55,6 +55,7 @@ static void close_core(shingle_solver *solver)
     arena_destroy(solver->context.method_memory);
     arena_destroy(solver->faults.memory);
     solver->context.vectors = solver->context.method_memory = solver->faults.memory = NULL;
+    pages_stop_saving(&solver->account.spare, 0);
 }
 
 static void hints_release(problem_hints *hints)
@@ -164,6 +165,13 @@ static int32_t threads_for(const settings *options, double entries)
     return options->threads > 0 ? options->threads : tiny ? 1 : machine_threads();
 }
 
+static size_t bytes_for_first_solve(const shingle_solver *solver)
+{
+    const linear_system *system = solver->core.system;
+    return system && !arena_holds_pages(solver->context.vectors) ? SOLVE_BYTES_PER_ROW * (size_t)system->rows
+                                                                 : 0;
+}
+
 static shingle_error run_on_team(shingle_solver *solver, int32_t wanted, solver_work work, void *arguments)
 {
     const settings *options = &solver->options;
@@ -176,11 +184,13 @@ static shingle_error run_on_team(shingle_solver *solver, int32_t wanted, solver_
     team_call call = {solver, work, arguments, SHINGLE_OK, 0};
     if (solver->core.work.team || open_core(solver, max_int(threads, omp_get_max_threads()))) {
         solver->busy = true;
+        pages_start_saving(&solver->account.spare);
         /* Late tasks outlive their phase, so they need the one long region. */
         if (solver->core.system && solver->core.system->apply && options->faults.network != NETWORK_THREADS)
             team_run_in_turns(solver->core.work.team, threads, drive, &call);
         else
             team_run(solver->core.work.team, threads, drive, &call);
+        pages_stop_saving(&solver->account.spare, bytes_for_first_solve(solver));
         solver->busy = false;
         solver->figures.threads = call.threads;
     } else {

@@ -2,17 +2,15 @@
 
 #include "runtime/machine.h"
 #include "runtime/numa.h"
+#include "runtime/spin_lock.h"
 
 #include <omp.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 enum {
     CACHE_LINE = 64,
     SMALLEST_CHUNK = 1 << 16,
-    HUGE_PAGE = 1 << 21,
     LARGE_PROBLEM = 1 << 24,
     LARGEST_SHARED_CHUNK = 1 << 25,
     LARGEST_CHUNK_OF_SMALL_PAGES = 1 << 28 /* beyond it, a few misplaced huge pages do not matter */
@@ -34,7 +32,7 @@ typedef struct arena_chunk {
     size_t size;
     size_t used;    /* from the start of this header */
     size_t charged; /* the most ever used: untouched pages cost nothing */
-    void *mapping;  /* NULL if the chunk comes from malloc */
+    bool mapped;    /* or else it comes from malloc */
 } arena_chunk;
 
 /* A thread's or a pool's chunks: a stack of those in use, and those kept for reuse. */
@@ -97,38 +95,41 @@ bool budget_has_room(budget *account, int64_t bytes)
         return true;
     /* An eighth is kept for page tables, partly used huge pages and the error of the estimate. */
     const machine_limits machine = machine_read("");
-    return bytes + bytes / 8 <= machine.memory_left && (account->limit != 0 || total <= machine.physical / 2);
+    const int64_t spare = (int64_t)atomic_load(&account->spare.bytes);
+    return bytes + bytes / 8 - spare <= machine.memory_left &&
+           (account->limit != 0 || total <= machine.physical / 2);
 }
 
-/* Large chunks are mapped afresh, because malloc may return pages that another thread has placed. */
-static arena_chunk *chunk_create(size_t size)
+/* Large chunks are mapped, because malloc may return pages that another thread has placed. */
+static arena_chunk *chunk_create(budget *account, size_t size)
 {
-    void *mapping = NULL;
+    const bool mapped = !separate_blocks && size >= HUGE_PAGE;
     void *start = NULL;
-    if (separate_blocks || size < HUGE_PAGE) {
-        if (posix_memalign(&start, CACHE_LINE, size) != 0)
-            return NULL;
-    } else {
+    if (mapped) {
         size = round_up(size, HUGE_PAGE);
-        mapping = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (mapping == MAP_FAILED)
-            return NULL;
-        start = (char *)mapping + (HUGE_PAGE - (uintptr_t)mapping % HUGE_PAGE) % HUGE_PAGE;
-#ifdef MADV_HUGEPAGE
-        const bool small_pages = serves_several_nodes && size < LARGEST_CHUNK_OF_SMALL_PAGES;
-        (void)madvise(start, size, small_pages ? MADV_NOHUGEPAGE : MADV_HUGEPAGE);
-#endif
+        start =
+            pages_map(&account->spare, size, !serves_several_nodes || size >= LARGEST_CHUNK_OF_SMALL_PAGES);
     }
+    if (mapped ? !start : posix_memalign(&start, CACHE_LINE, size) != 0)
+        return NULL;
+    if (mapped)
+        pages_fill(&account->spare, start, HUGE_PAGE);
     arena_chunk *chunk = start;
-    *chunk = (arena_chunk){.size = size, .mapping = mapping};
+    *chunk = (arena_chunk){.size = size, .mapped = mapped};
     return chunk;
+}
+
+/* The bytes of a mapped chunk that have pages under them, or may have. */
+static size_t filled_bytes(const arena_chunk *chunk)
+{
+    return round_up(chunk->charged > 0 ? chunk->charged : CACHE_LINE, HUGE_PAGE);
 }
 
 static void chunk_destroy(budget *account, arena_chunk *chunk)
 {
     atomic_fetch_sub(&account->used, chunk->charged);
-    if (chunk->mapping)
-        (void)munmap(chunk->mapping, chunk->size + HUGE_PAGE);
+    if (chunk->mapped)
+        pages_unmap(&account->spare, (char *)chunk, chunk->size, filled_bytes(chunk));
     else
         free(chunk);
 }
@@ -148,15 +149,15 @@ static arena_chunk *reuse_chunk(shelf *own, size_t bytes)
 
 /* Small pages cost several times as much to touch, so in a large problem only a shelf's first chunk has them.
  */
-static arena_chunk *new_chunk(const budget *account, shelf *own, size_t bytes)
+static arena_chunk *new_chunk(budget *account, shelf *own, size_t bytes)
 {
     const size_t size = bytes + CACHE_LINE;
     const bool large = atomic_load(&account->peak) >= LARGE_PROBLEM && own->reserved + size > SMALLEST_CHUNK;
     const size_t grown = 3 * own->reserved + (large ? HUGE_PAGE : SMALLEST_CHUNK);
     const size_t usual = grown < LARGEST_SHARED_CHUNK ? grown : LARGEST_SHARED_CHUNK;
-    arena_chunk *chunk = separate_blocks || size >= usual ? NULL : chunk_create(usual);
+    arena_chunk *chunk = separate_blocks || size >= usual ? NULL : chunk_create(account, usual);
     if (!chunk) /* or the address space is too tight for the usual size */
-        chunk = chunk_create(size);
+        chunk = chunk_create(account, size);
     own->reserved += chunk ? chunk->size : 0;
     return chunk;
 }
@@ -186,7 +187,10 @@ static void *cut_block(budget *account, arena_chunk *chunk, size_t bytes)
         const size_t charged = ahead < chunk->size ? ahead : chunk->size;
         if (!charge(account, charged - chunk->charged))
             return NULL;
+        const size_t filled = filled_bytes(chunk);
         chunk->charged = charged;
+        if (chunk->mapped)
+            pages_fill(&account->spare, (char *)chunk + filled, filled_bytes(chunk) - filled);
     }
     void *block = (char *)chunk + chunk->used;
     chunk->used = end;
@@ -221,10 +225,9 @@ static arena_chunk *borrow_chunk(arena *memory, shelf *own, size_t bytes)
         own->pool = &memory->shelves[memory->threads + pool % POOLS];
     }
     const size_t size = CACHE_LINE + loan_size(own, bytes);
-    while (atomic_exchange_explicit(&own->pool->locked, true, memory_order_acquire))
-        (void)sched_yield();
+    spin_lock(&own->pool->locked);
     arena_chunk *chunk = take_owned(memory->account, own->pool, size);
-    atomic_store_explicit(&own->pool->locked, false, memory_order_release);
+    spin_unlock(&own->pool->locked);
     if (chunk) {
         *chunk = (arena_chunk){.size = size, .charged = size};
         own->reserved += size;
@@ -272,6 +275,11 @@ arena *arena_sibling(const arena *memory)
 const budget *arena_budget(const arena *memory)
 {
     return memory->account;
+}
+
+bool arena_holds_pages(const arena *memory)
+{
+    return memory->shelves[0].reserved > 0;
 }
 
 void arena_destroy(arena *memory)

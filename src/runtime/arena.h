@@ -4,6 +4,8 @@
 #ifndef RUNTIME_ARENA_H
 #define RUNTIME_ARENA_H
 
+#include "runtime/pages.h"
+
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -16,6 +18,7 @@ typedef struct budget {
     atomic_bool limit_reached; /* the limit, not the system, refused a request */
     atomic_bool plan_declined; /* the limit has made budget_has_room() say no */
     atomic_llong refuse_in;    /* for tests: when positive, the request that many from now is refused */
+    spare_pages spare;
 } budget;
 
 /* Whether it is safe to plan on that many bytes more: within the account's limit, or else half of the
@@ -36,6 +39,8 @@ arena *arena_create(budget *account, int32_t threads);
 arena *arena_sibling(const arena *memory);
 const budget *arena_budget(const arena *memory);
 void arena_destroy(arena *memory);
+/* Whether the driver has allocated from it since it was made or released. */
+bool arena_holds_pages(const arena *memory);
 
 /* Uninitialised, aligned to a cache line, or NULL. Any thread of the team may call it. */
 void *arena_alloc(arena *memory, int64_t count, size_t size) __attribute__((malloc));
