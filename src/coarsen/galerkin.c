@@ -10,6 +10,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { FEWEST_NODES = 4, MOST_NODES = 256 }; /* to an item */
+
 /* Beside the energy of a coarse function's largest fine entry. */
 static const double no_energy = 1e-15;
 static const double rounding_energy = 3e-14; /* which a shift must outweigh, however small the diagonal */
@@ -23,7 +25,6 @@ typedef struct product {
     thread_tables fine_tables, coarse_tables;
     uint32_t fine_mask, coarse_mask;
     row_stream out;
-    atomic_llong entries;
     double *least_energy; /* by thread */
 } product;
 
@@ -43,11 +44,17 @@ static inline int32_t add_scalar(double *restrict sum, int32_t *restrict touched
 static __attribute__((noinline)) void restrict_scalars(const csr a, const transfer r, int32_t node,
                                                        accumulator *fine)
 {
+    enum { ROWS_AHEAD = 4 };
     const accumulator row = *fine;
+    const int32_t final = r.start[r.rows] - 1;
     int32_t count = 0;
     for (int32_t e = r.start[node], last = r.start[node + 1]; e < last; e++) {
         const double weight = r.value[e];
         const int64_t end = a.start[r.column[e] + 1];
+        const int64_t ahead = a.start[r.column[min_int(e + ROWS_AHEAD, final)]];
+        __builtin_prefetch(a.value + ahead);
+        __builtin_prefetch(a.value + ahead + 8);
+        __builtin_prefetch(a.column + ahead);
         /* The next nodes tend to need the rows that follow. */
         __builtin_prefetch(a.value + end + 64, 0, 2);
         __builtin_prefetch(a.column + end + 64, 0, 2);
@@ -57,21 +64,54 @@ static __attribute__((noinline)) void restrict_scalars(const csr a, const transf
     fine->count = count;
 }
 
+static inline void copy_scaled(int32_t count, const int32_t *restrict from, const float *restrict value,
+                               double weight, int32_t *restrict column, double *restrict term)
+{
+    memcpy(column, from, (size_t)count * sizeof *column);
+#pragma omp simd
+    for (int32_t k = 0; k < count; k++)
+        term[k] = weight * value[k];
+}
+
+static void add_terms(accumulator *sums, int32_t size, const int32_t *column, const double *term)
+{
+    const accumulator row = *sums;
+    int32_t count = row.count;
+    for (int32_t k = 0; k < size; k++)
+        count = add_scalar(row.sum, row.touched, count, row.mask, column[k], term[k]);
+    sums->count = count;
+}
+
+/* The rows of P are short and of any length, so a loop over one would end at a mispredicted branch. They are
+ * copied in whole runs instead, each over the end of the one before, and summed in one long loop. */
 static __attribute__((noinline)) void interpolate_scalars(const transfer p, const accumulator *fine,
                                                           accumulator *coarse)
 {
+    enum { RUN = 8, ROOM = 512 };
     const accumulator from = *fine;
-    const accumulator row = *coarse;
-    int32_t count = row.count;
+    const int32_t last_run = p.start[p.rows] - RUN;
+    int32_t column[ROOM + RUN];
+    double term[ROOM + RUN];
+    int32_t size = 0;
     for (int32_t t = 0; t < from.count; t++) {
         const int32_t j = from.touched[t];
         const double weight = from.sum[(uint32_t)j & from.mask];
-        const int64_t end = p.start[j + 1];
+        const int32_t end = p.start[j + 1];
         from.sum[(uint32_t)j & from.mask] = 0.0;
-        for (int64_t e = p.start[j]; e < end; e++)
-            count = add_scalar(row.sum, row.touched, count, row.mask, p.column[e], weight * p.value[e]);
+        for (int32_t e = p.start[j]; e < end; e += RUN) {
+            const int32_t length = min_int(RUN, end - e);
+            if (e <= last_run)
+                copy_scaled(RUN, p.column + e, p.value + e, weight, column + size, term + size);
+            else
+                copy_scaled(length, p.column + e, p.value + e, weight, column + size, term + size);
+            size += length;
+            if (size > ROOM) {
+                add_terms(coarse, size, column, term);
+                size = 0;
+            }
+        }
     }
-    coarse->count = count;
+    add_terms(coarse, size, column, term);
 }
 
 static void multiply_scalars(const product *job, int32_t node, accumulator *fine, accumulator *coarse)
@@ -151,8 +191,8 @@ static void mend_diagonal(const product *job, int32_t node, const accumulator *c
     }
 }
 
-/* Returns the number of entries, or -1 when out of memory. */
-static int32_t multiply_node(product *job, int32_t node, void *const tables[2])
+/* False when out of memory. */
+static bool multiply_node(product *job, int32_t node, void *const tables[2])
 {
     const int32_t block = job->in->interpolation->block;
     accumulator fine = accumulator_on(tables[0], job->fine_mask, 1, job->width);
@@ -163,7 +203,7 @@ static int32_t multiply_node(product *job, int32_t node, void *const tables[2])
     const int32_t length = coarse.count * block;
     row_piece *piece = row_stream_room(&job->out, (int64_t)length * block);
     if (!piece)
-        return -1;
+        return false;
     int32_t *column = piece->column + piece->count;
     double *value = (double *)piece->value + piece->count;
     for (int32_t t = 0; t < coarse.count; t++) {
@@ -182,7 +222,7 @@ static int32_t multiply_node(product *job, int32_t node, void *const tables[2])
     for (int32_t c = 0; c < block; c++)
         job->out.start[node * block + c + 1] = length;
     piece->count += (int64_t)length * block;
-    return length * block;
+    return true;
 }
 
 static void multiply_nodes(void *context, int32_t begin, int32_t end)
@@ -190,17 +230,9 @@ static void multiply_nodes(void *context, int32_t begin, int32_t end)
     product *job = context;
     const int32_t block = job->in->interpolation->block;
     void *const tables[2] = {thread_table(&job->fine_tables), thread_table(&job->coarse_tables)};
-    if (!tables[0] || !tables[1] || atomic_load(&job->entries) > job->in->most_entries)
-        return;
-    int64_t entries = 0;
-    for (int32_t node = begin / block; node < end / block; node++) {
-        const int32_t added = multiply_node(job, node, tables);
-        if (added < 0)
+    for (int32_t node = begin / block; node < end / block && tables[0] && tables[1]; node++)
+        if (!multiply_node(job, node, tables))
             return;
-        entries += added;
-    }
-    atomic_fetch_add(&job->entries, entries);
-    row_stream_close_item(&job->out, begin);
 }
 
 /* How far apart the fine columns of one coarse row can lie. */
@@ -220,23 +252,22 @@ galerkin_result galerkin_product(const workspace *work, const galerkin_input *in
     const int32_t nodes = in->restriction->rows;
     const int32_t block = in->restriction->block;
     const int32_t rows = nodes * block;
-    const int32_t grain = min_int(pieces_of(nodes, 64), 256) * block;
+    const int32_t grain = min_int(max_int(nodes / ITEMS_FOR_WAVES, FEWEST_NODES), MOST_NODES) * block;
     product job = {in, work->kernels->in[PRECISION_DOUBLE],
                    block == 1 ? 1 : pieces_of(block, BLOCK_WIDTH) * BLOCK_WIDTH,
                    .fine_mask = window_mask(fine_span(in), in->a->rows),
                    .coarse_mask = window_mask(INT32_MAX, in->interpolation->columns)};
     job.fine_tables = thread_tables_create(work, accumulator_bytes(job.fine_mask, job.width));
     job.coarse_tables = thread_tables_create(work, accumulator_bytes(job.coarse_mask, block * job.width));
+    job.fine_tables.threads = min_int(job.fine_tables.threads, job.coarse_tables.threads);
     job.least_energy = ARENA_NEW(work->scratch, double, team_size(work->team));
-    if (!row_stream_open(&job.out, work, rows, grain, sizeof(double)))
+    if (!workspace_ok(work))
         return GALERKIN_NO_MEMORY;
     for (int32_t t = 0; t < team_size(work->team); t++)
         job.least_energy[t] = 1.0;
-    team_for_ranges(work->team, rows, grain, multiply_nodes, &job);
-    if (workspace_ok(work) && atomic_load(&job.entries) > in->most_entries)
-        return GALERKIN_TOO_DENSE;
-    if (!row_stream_join(&job.out))
-        return GALERKIN_NO_MEMORY;
+    job.out = (row_stream){work, rows, grain, sizeof(double), .tables = &job.fine_tables, in->most_entries};
+    if (!row_stream_fill_in_waves(&job.out, multiply_nodes, &job))
+        return job.out.too_many ? GALERKIN_TOO_DENSE : GALERKIN_NO_MEMORY;
     *coarse = (csr){rows, rows, job.out.start, job.out.column, job.out.value};
     for (int32_t t = 0; t < team_size(work->team); t++)
         *least_energy = min_real(job.least_energy[t], *least_energy);

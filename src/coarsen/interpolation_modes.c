@@ -145,7 +145,6 @@ static void smooth_rows(void *context, int32_t begin, int32_t end)
         else
             smooth_row(job, i, job->choice.kept, table, piece);
     }
-    row_stream_close_item(&job->out, begin);
 }
 
 static double choose_damping(building *job)
@@ -199,10 +198,9 @@ bool smooth_interpolation(const workspace *work, const csr *a, const strength *l
                     .mask = window_mask(INT32_MAX, aggregates->count)};
     job.omega = smoothed ? choose_damping(&job) : 0.0;
     job.tables = thread_tables_create(work, accumulator_bytes(job.mask, kept));
-    if (!row_stream_open(&job.out, work, a->rows, SMOOTHING_GRAIN, (size_t)kept * sizeof(float)))
-        return false;
-    team_for_ranges(work->team, a->rows, SMOOTHING_GRAIN, smooth_rows, &job);
-    if (!row_stream_join(&job.out))
+    job.out =
+        (row_stream){work, a->rows, SMOOTHING_GRAIN, (size_t)kept * sizeof(float), .tables = &job.tables};
+    if (!row_stream_fill_in_waves(&job.out, smooth_rows, &job))
         return false;
     *p = (transfer){a->rows, aggregates->count, kept, job.out.start, job.out.column, job.out.value};
     return true;

@@ -34,41 +34,43 @@ static inline void smooth_row(const smoothing *job, int32_t i, accumulator *row,
     const int32_t *label = job->aggregates->label;
     const double threshold = job->smoothed ? job->links->threshold[i] : INFINITY;
     const int32_t end = a->start[i + 1];
-    double lumped = 0.0;
-    double strong = 0.0;
-    double own = 0.0;
+    int32_t *column = piece->column + piece->count;
+    float *value = (float *)piece->value + piece->count;
+    double sum = 0.0;
     int32_t neighbours = 0;
+    /* Strong entries come at random, so they are listed without a branch, where the row will go. */
     for (int32_t k = a->start[i]; k < end; k++) {
-        const double pull = -a->value[k];
-        if (pull < threshold) {
-            lumped -= pull;
-            continue;
-        }
-        const int32_t other = label[a->column[k]];
+        sum += a->value[k];
+        column[neighbours] = k;
+        neighbours += -a->value[k] >= threshold;
+    }
+    double strong = 0.0;
+    (void)accumulator_touch(row, label[i]);
+    for (int32_t m = 0; m < neighbours; m++) {
+        const int32_t other = label[a->column[column[m]]];
+        const double pull = -a->value[column[m]];
         strong += pull;
-        neighbours++;
-        if (other == label[i])
-            own += pull;
-        else if (other != UNLABELLED)
+        if (other != UNLABELLED)
             *accumulator_touch(row, other) += pull;
     }
+    double own = 0.0;
+    accumulator_take(row, label[i], &own);
+    const double lumped = sum + strong; /* the diagonal and the weak entries */
     /* In a row that is not diagonally dominant, lumping may leave less than the couplings that remain. */
     const double omega = neighbours > 0 ? damping_for(neighbours) : 0.0;
     const double scale = neighbours > 0 ? omega / (lumped > strong ? lumped : strong) : 0.0;
-    int32_t *column = piece->column + piece->count;
-    float *value = (float *)piece->value + piece->count;
     column[0] = label[i];
     value[0] = (float)(1.0 - omega + scale * own);
     double largest = 0.0;
-    for (int32_t k = 0; k < row->count; k++)
+    for (int32_t k = 1; k < row->count; k++)
         largest = max_real(largest, *accumulator_at(row, row->touched[k]));
-    const double least = row->count < FEWEST_OTHERS || end - a->start[i] <= SHORT_ROW
+    const double least = row->count <= FEWEST_OTHERS || end - a->start[i] <= SHORT_ROW
                              ? 0.0
                              : min_real(small_weight, small_share * scale * largest);
     double all = 0.0;
     double kept = 0.0;
     int32_t count = 1;
-    for (int32_t k = 0; k < row->count; k++) {
+    for (int32_t k = 1; k < row->count; k++) {
         double pull = 0.0;
         accumulator_take(row, row->touched[k], &pull);
         const double weight = scale * pull;
@@ -78,7 +80,7 @@ static inline void smooth_row(const smoothing *job, int32_t i, accumulator *row,
         kept += (weight >= least) * weight;
         count += weight >= least;
     }
-    for (int32_t k = 1; k < count && count <= row->count; k++)
+    for (int32_t k = 1; k < count && count < row->count; k++)
         value[k] = (float)(value[k] * (all / kept));
     job->out.start[i + 1] = count;
     piece->count += count;
@@ -97,7 +99,6 @@ static void smooth_rows(void *context, int32_t begin, int32_t end)
         if (job->aggregates->label[i] != UNLABELLED)
             smooth_row(job, i, &row, piece);
     }
-    row_stream_close_item(&job->out, begin);
 }
 
 bool interpolate_scalar(const workspace *work, const strength *links, const labelling *aggregates,
@@ -107,10 +108,8 @@ bool interpolate_scalar(const workspace *work, const strength *links, const labe
     const int32_t rows = links->graph.rows;
     smoothing job = {links, aggregates, smoothed, .mask = window_mask(INT32_MAX, aggregates->count)};
     job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
-    if (!row_stream_open(&job.out, work, rows, GRAIN, sizeof(float)))
-        return false;
-    team_for_ranges(work->team, rows, GRAIN, smooth_rows, &job);
-    if (!row_stream_join(&job.out))
+    job.out = (row_stream){work, rows, GRAIN, sizeof(float), .tables = &job.tables};
+    if (!row_stream_fill(&job.out, smooth_rows, &job))
         return false;
     *p = (transfer){rows, aggregates->count, 1, job.out.start, job.out.column, job.out.value};
     for (int32_t i = 0; i < rows && mode; i++)

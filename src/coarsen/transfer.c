@@ -114,16 +114,13 @@ static void unpack_rows(void *context, int32_t begin, int32_t end)
                                                 (float *)piece->value + piece->count);
         piece->count += job->out.start[i + 1];
     }
-    row_stream_close_item(&job->out, begin);
 }
 
 bool transfer_from_slices(const workspace *work, const sliced *slices, transfer *map)
 {
     unpacking job = {.slices = slices};
-    if (!row_stream_open(&job.out, work, slices->rows, ROW_GRAIN, sizeof(float)))
-        return false;
-    team_for_ranges(work->team, slices->rows, ROW_GRAIN, unpack_rows, &job);
-    if (!row_stream_join(&job.out))
+    job.out = (row_stream){work, slices->rows, ROW_GRAIN, sizeof(float), .tables = NULL};
+    if (!row_stream_fill(&job.out, unpack_rows, &job))
         return false;
     *map = (transfer){slices->rows, map->columns, 1, job.out.start, job.out.column, job.out.value};
     return true;

@@ -67,7 +67,6 @@ static void condense_nodes(void *context, int32_t begin, int32_t end)
         }
         job->out.start[node + 1] = row.count;
     }
-    row_stream_close_item(&job->out, begin);
 }
 
 static bool condense(const workspace *work, const csr *a, strength *links)
@@ -76,10 +75,8 @@ static bool condense(const workspace *work, const csr *a, strength *links)
     condensing job = {
         .a = a, .block = links->block, .mask = window_mask(2 * (int64_t)links->bandwidth, nodes)};
     job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
-    if (!row_stream_open(&job.out, work, nodes, NODE_GRAIN, sizeof(double)))
-        return false;
-    team_for_ranges(work->team, nodes, NODE_GRAIN, condense_nodes, &job);
-    if (!row_stream_join(&job.out))
+    job.out = (row_stream){work, nodes, NODE_GRAIN, sizeof(double), .tables = &job.tables};
+    if (!row_stream_fill(&job.out, condense_nodes, &job))
         return false;
     links->graph = (csr){nodes, nodes, job.out.start, job.out.column, job.out.value};
     return true;

@@ -5,9 +5,11 @@
 
 enum {
     /* A greedy packing is looser at a cut, so a stripe is several bandwidths long. */
-    BANDWIDTHS = 3,
+    BANDWIDTHS = 4,
     SHORTEST = 8192,
-    MOST_STRIPES = 32,
+    /* Off a grid, where the cuts break the pattern, twice as many cost one more step in 10. */
+    MOST_STRIPES = 16,
+    MOST_ON_A_GRID = 64,
     /* Two threads are then both busy in both halves of a pass. */
     USUAL_MULTIPLE = 4,
     SAMPLES = 16
@@ -25,7 +27,7 @@ static int32_t stride_at(const csr *graph, int32_t i)
     return count > 0 ? (int32_t)(sum / count) : 1;
 }
 
-/* The stride of most rows, or 1. */
+/* The stride of three quarters of the rows, or 1. */
 static int32_t common_stride(const csr *graph)
 {
     int32_t stride[SAMPLES];
@@ -35,7 +37,7 @@ static int32_t common_stride(const csr *graph)
         int32_t alike = 0;
         for (int32_t t = 0; t < SAMPLES; t++)
             alike += stride[t] == stride[s];
-        if (2 * alike >= SAMPLES)
+        if (4 * alike >= 3 * SAMPLES)
             return stride[s];
     }
     return 1;
@@ -44,11 +46,12 @@ static int32_t common_stride(const csr *graph)
 int32_t stripe_length(const csr *graph, int32_t bandwidth, int32_t period)
 {
     const int64_t fitting = graph->rows / max_long((int64_t)BANDWIDTHS * bandwidth, SHORTEST);
-    const int32_t count = (int32_t)min_long(fitting - fitting % USUAL_MULTIPLE, MOST_STRIPES);
-    if (count == 0)
+    if (fitting < USUAL_MULTIPLE)
         return max_int(graph->rows, 1);
-    const int32_t unit = period * common_stride(graph);
-    return pieces_of(pieces_of(graph->rows, count), unit) * unit;
+    const int32_t stride = common_stride(graph);
+    const int32_t count =
+        (int32_t)min_long(fitting - fitting % USUAL_MULTIPLE, stride > 1 ? MOST_ON_A_GRID : MOST_STRIPES);
+    return pieces_of(pieces_of(graph->rows, count), period * stride) * period * stride;
 }
 
 typedef struct half_pass {

@@ -177,23 +177,15 @@ static bool build_structure(const workspace *work, const hierarchy_recipe *recip
     return built;
 }
 
-static void release_matrices(hierarchy *h)
-{
-    arena_release(h->matrices);
-    for (level *at = h->levels; at < h->levels + h->level_count; at++)
-        at->a = (csr){.rows = at->a.rows, .columns = at->a.rows};
-}
-
 hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe)
 {
     hierarchy *h = hierarchy_create(work, recipe);
-    if (!h || !build_structure(work, recipe, h) || !levels_factor(work, h, recipe->matrix) ||
+    if (!h || !build_structure(work, recipe, h) ||
+        !levels_factor(work, h, recipe->matrix, recipe->keeps_matrices) ||
         !levels_tune_cycle(work, h, recipe)) {
         hierarchy_destroy(h);
         return NULL;
     }
-    if (!recipe->keeps_matrices)
-        release_matrices(h);
     return h;
 }
 

@@ -47,7 +47,7 @@ galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l
 
 /* Factors every level's subproblems; sets the restricted cycle's visits and damping. Without a recipe the
  * damping is left at its most. False when out of memory. */
-bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix);
+bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices);
 bool levels_tune_cycle(const workspace *work, hierarchy *h, const hierarchy_recipe *recipe);
 
 /* Two sweeps without overlap reduce the error only if damping x lambda < 2, where lambda is the largest

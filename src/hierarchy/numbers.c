@@ -60,15 +60,37 @@ static factor_report factor_subdomains(const workspace *work, const hierarchy *h
     return local_factor(&structure, h->numbers, at->locals, &at->a);
 }
 
-bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix)
+static void factor_level(const workspace *work, hierarchy *h, int32_t l)
 {
+    arena_reset(work->scratch);
+    note_verdict(h, l, (h->levels[l].locals ? factor_subdomains : factor_whole)(work, h, &h->levels[l]));
+}
+
+static void forget_matrix(level *at)
+{
+    at->a = (csr){.rows = at->a.rows, .columns = at->a.rows};
+}
+
+/* The finest level comes last, so that its factors can take the coarse matrices' pages. It is factored even
+ * if those are indefinite, since only its own verdict can name a row. */
+bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices)
+{
+    const bool usable = hierarchy_is_usable(h) && h->level_count > 0; /* a rank may have no rows */
     team_begins(work->team, DOING_FACTORS);
     h->levels[0].matrix = *matrix;
-    for (int32_t l = 0; l < h->level_count && hierarchy_is_usable(h); l++) {
-        arena_reset(work->scratch);
-        note_verdict(h, l, (h->levels[l].locals ? factor_subdomains : factor_whole)(work, h, &h->levels[l]));
+    for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h); l++)
+        factor_level(work, h, l);
+    for (int32_t l = 1; l < h->level_count && !keeps_matrices; l++)
+        forget_matrix(&h->levels[l]);
+    if (!keeps_matrices)
+        arena_release(h->matrices);
+    if (usable && h->verdict.verdict != CHOLESKY_NO_MEMORY) {
+        const factor_report coarse = h->verdict;
+        h->verdict = (factor_report){CHOLESKY_DEFINITE, -1, 1.0};
+        factor_level(work, h, 0);
+        h->verdict = worse_report(h->verdict, coarse);
     }
-    h->levels[0].a = (csr){.rows = h->levels[0].a.rows, .columns = h->levels[0].a.rows};
+    forget_matrix(&h->levels[0]);
     return h->verdict.verdict != CHOLESKY_NO_MEMORY;
 }
 
@@ -92,7 +114,7 @@ bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const 
             level_form_matrix(work, h, l, INT32_MAX) == GALERKIN_NO_MEMORY)
             return false;
     }
-    return levels_factor(work, h, matrix);
+    return levels_factor(work, h, matrix, true);
 }
 
 bool hierarchy_refactor(const workspace *work, hierarchy *h, const csr *a, int32_t l, int32_t subdomain)

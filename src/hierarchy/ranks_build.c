@@ -72,7 +72,7 @@ static bool factor_as(const rank_builder *job, const sliced *finest, bool singul
     job->h->singular = singular;
     job->h->verdict = (factor_report){CHOLESKY_DEFINITE, -1, 1.0};
     job->h->levels[0].a = job->drafts[0].matrix.a;
-    return levels_factor(&job->work, job->h, finest);
+    return levels_factor(&job->work, job->h, finest, true);
 }
 
 /* The rank with the last level shifts it if it turns out to be singular. */

@@ -128,7 +128,6 @@ static void grow_parts(void *context, int32_t begin, int32_t end)
     for (int32_t part = begin; part < end; part++)
         if (!table || !grow_part(job, part, table))
             return;
-    row_stream_close_item(&job->out, begin);
 }
 
 static const int32_t *owners_of_unknowns(arena *keep, const strength *links, const labelling *parts)
@@ -149,7 +148,7 @@ bool overlap_parts(const workspace *work, const strength *links, const labelling
     growing job = {links, parts->label, rule, .start = ARENA_NEW(work->scratch, int32_t, parts->count + 1),
                    .owned = ARENA_NEW(work->scratch, int32_t, nodes)};
     const int32_t *owner = owners_of_unknowns(work->keep, links, parts);
-    if (!row_stream_open(&job.out, work, parts->count, grain, 0))
+    if (!workspace_ok(work))
         return false;
     sort_by_label(nodes, parts->label, parts->count, job.start, job.owned);
     int32_t span = 0;
@@ -157,8 +156,8 @@ bool overlap_parts(const workspace *work, const strength *links, const labelling
         span = max_int(span, job.owned[job.start[part + 1] - 1] - job.owned[job.start[part]]);
     job.mask = window_mask(span + 2 * (int64_t)rule.layers * links->bandwidth, nodes);
     job.tables = thread_tables_create(work, ((size_t)job.mask + 1) * (sizeof(int32_t) + sizeof(bool)));
-    team_for_ranges(work->team, parts->count, grain, grow_parts, &job);
-    if (!row_stream_join(&job.out))
+    job.out = (row_stream){work, parts->count, grain, 0, .tables = &job.tables};
+    if (!row_stream_fill(&job.out, grow_parts, &job))
         return false;
     *sets = (subdomains){parts->count, job.out.start, job.out.column, owner, true, false};
     return true;

@@ -78,7 +78,6 @@ static void contract_clusters(void *context, int32_t begin, int32_t end)
         job->out.start[c + 1] = row.count;
         job->joined_size[c] = size;
     }
-    row_stream_close_item(&job->out, begin);
 }
 
 static bool contract(const workspace *work, const cluster_graph *from, const double *threshold,
@@ -92,11 +91,11 @@ static bool contract(const workspace *work, const cluster_graph *from, const dou
     job.member = ARENA_NEW(work->scratch, int32_t, rows);
     job.joined_size = ARENA_NEW(work->scratch, int32_t, joins->count);
     job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
-    if (!row_stream_open(&job.out, &passing, joins->count, CLUSTER_GRAIN, sizeof(double)))
+    if (!workspace_ok(work))
         return false;
     sort_by_label(rows, joins->label, joins->count, job.start, job.member);
-    team_for_ranges(work->team, joins->count, CLUSTER_GRAIN, contract_clusters, &job);
-    if (!row_stream_join(&job.out))
+    job.out = (row_stream){&passing, joins->count, CLUSTER_GRAIN, sizeof(double), .tables = &job.tables};
+    if (!row_stream_fill(&job.out, contract_clusters, &job))
         return false;
     *to = (cluster_graph){{joins->count, joins->count, job.out.start, job.out.column, job.out.value},
                           job.joined_size};

@@ -13,25 +13,33 @@ typedef struct row_piece {
 } row_piece;
 
 typedef struct row_stream {
+    /* The builder sets these, of which the last three may be zero. */
     const workspace *work;
     int32_t rows, grain;
-    size_t value_size; /* in bytes for each entry; may be 0 */
-    int32_t *start;    /* the builder writes each row's length to start[row + 1] */
-    row_piece *open;   /* by thread */
-    row_piece *closed; /* by item */
-    int32_t *column;   /* the joined result, which like start is in work->keep */
+    size_t value_size;           /* in bytes for each entry */
+    const thread_tables *tables; /* that the body uses */
+    int64_t most_entries;
+
+    /* The result, in work->keep. The body writes each row's length to start[row + 1]. */
+    int32_t *start, *column;
     void *value;
+    bool too_many; /* entries, as counted or as a sample foretells */
+
+    row_piece *open; /* by thread */
+    arena *pieces;
 } row_stream;
 
-/* For a team_for_ranges() over `rows` with that grain. Here false or NULL means out of memory. */
-bool row_stream_open(row_stream *stream, const workspace *work, int32_t rows, int32_t grain,
-                     size_t value_size);
+/* Runs the body over the rows, cut at the multiples of the grain. False when out of memory, or if too_many.
+ */
+bool row_stream_fill(row_stream *stream, team_range_body body, void *context);
 
-/* The thread's piece, with room for `more` entries after its count, which the builder then raises. It takes
- * scratch memory, so not under an arena mark. */
+/* The same for a result that is large beside the rest of the set-up. A sample of the items foretells its
+ * size, and the others then go in waves, so that only a quarter of it is ever held twice. */
+bool row_stream_fill_in_waves(row_stream *stream, team_range_body body, void *context);
+enum { ITEMS_FOR_WAVES = 512 }; /* with fewer, there is one wave */
+
+/* For the body: the thread's piece, with room for `more` entries after its count, which the body then raises.
+ * NULL when out of memory. It may take scratch memory, so not under an arena mark. */
 row_piece *row_stream_room(row_stream *stream, int64_t more);
-void row_stream_close_item(row_stream *stream, int32_t first_row);
-
-bool row_stream_join(row_stream *stream);
 
 #endif

@@ -47,9 +47,10 @@ bool starts_from_counts(int32_t *start, int32_t rows)
 thread_tables thread_tables_create(const workspace *work, size_t bytes)
 {
     const size_t allowed = atomic_load(&arena_budget(work->scratch)->peak) / TABLES_SHARE;
-    team_narrow_next_phase(work->team, (int32_t)min_long(2 + (int64_t)(allowed / (bytes + 1)), INT32_MAX));
+    const int32_t threads = (int32_t)min_long(2 + (int64_t)(allowed / (bytes + 1)), INT32_MAX);
+    team_narrow_next_phase(work->team, threads);
     return (thread_tables){work->team, work->scratch, bytes,
-                           ARENA_ZEROED(work->scratch, void *, team_capacity(work->team))};
+                           ARENA_ZEROED(work->scratch, void *, team_capacity(work->team)), threads};
 }
 
 void *thread_table(const thread_tables *tables)

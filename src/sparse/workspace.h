@@ -39,6 +39,7 @@ typedef struct thread_tables {
     arena *memory;
     size_t bytes;
     void **table;
+    int32_t threads; /* the most that should have one */
 } thread_tables;
 
 /* For the next phase. If the tables are large, that phase gets fewer threads: a table as long as a vector,

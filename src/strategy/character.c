@@ -185,6 +185,18 @@ double mean_imbalance(const csr *a, const double *v)
     return total / SAMPLES;
 }
 
+double mass_share(const csr *a)
+{
+    double inverses = 0.0;
+    for (int32_t sample = 0; sample < SAMPLES; sample++) {
+        const row_sums row = sum_row(a, sample, NULL, 1, 0);
+        if (!(row.sum > 0.0))
+            return 0.0;
+        inverses += (row.size - row.off_diagonal) / row.sum;
+    }
+    return SAMPLES / inverses;
+}
+
 /* The reduction of r . D^-1 r by some steps of CG, from a smooth r. `space` holds four vectors. */
 static double jacobi_cg_reduction(const csr *a, double *space)
 {

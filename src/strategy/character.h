@@ -22,6 +22,10 @@ bool looks_disguised(const csr *a, const matrix_survey *survey);
 double positive_share(const csr *a, const double *v);
 double mean_imbalance(const csr *a, const double *v);
 
+/* What a mass term adds to diffusion: the harmonic mean of a row's sum beside its diagonal entry, which
+ * stands for the least eigenvalue of D^-1 A. It is 0 if any sampled row has none. */
+double mass_share(const csr *a);
+
 /* Whether the graph is like a mesh in two dimensions, or fewer. False when out of scratch memory. */
 bool is_planar(const workspace *work, const csr *a);
 

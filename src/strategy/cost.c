@@ -43,6 +43,11 @@ double price_of_usual_step(const setup_input *in)
     return price_of_cycle(in, usual_cycle * in->system->record.entries);
 }
 
+double price_of_pointwise_step(const setup_input *in)
+{
+    return price_of_cycle(in, in->system->rows);
+}
+
 double price_of_hierarchy(const setup_input *in, double step, double steps)
 {
     return step * (steps_per_setup + in->asked->expected_solves * steps);

@@ -15,6 +15,8 @@ typedef struct factor_quote {
 /* Of one step with this hierarchy; and of one with the hierarchy that a matrix like this usually gets. */
 double price_of_step(const setup_input *in, const hierarchy *h);
 double price_of_usual_step(const setup_input *in);
+/* With single unknowns and no coarse space. */
+double price_of_pointwise_step(const setup_input *in);
 
 /* Of building a hierarchy with steps of that price, and solving for every expected right-hand side in that
  * many. */

@@ -3,6 +3,8 @@
 #include "strategy/character.h"
 #include "strategy/cost.h"
 
+#include <math.h>
+
 enum {
     /* Diffusion of more rows than this is solved by the hierarchy before a factor is even ordered. */
     MOST_ROWS_IF_EASY = 2000,
@@ -80,10 +82,26 @@ splitting_plan direct_plan(const setup_input *in)
     return plan;
 }
 
+/* As in a short implicit time step. CG takes ln(2 / tol) / 2 times the root of the condition number, and the
+ * eigenvalues of D^-1 A lie below 2. */
+static bool mass_term_suffices(const setup_input *in)
+{
+    const double usual_tol = 1e-8;
+    if (in->a->rows < FEWEST_SCATTERED_ROWS)
+        return false;
+    const double mass = mass_share(in->a);
+    const double steps = mass > 0.0 ? 0.5 * log(2.0 / usual_tol) * sqrt(2.0 / mass) : INFINITY;
+    return in->asked->expected_solves * steps * price_of_pointwise_step(in) <
+               price_of_hierarchy(in, price_of_usual_step(in), EASY_STEPS) &&
+           positive_share(in->a, NULL) < TETRAHEDRAL_SHARE;
+}
+
+/* A matrix is renumbered only if Jacobi CG is slow on its samples. */
 bool starts_pointwise(const workspace *work, const setup_input *in)
 {
-    return in->asked->strategy == STRATEGY_AUTO && !in->system->record.order && !in->hints->gradient.edges &&
-           jacobi_suffices(work, in->a, &in->system->record.survey);
+    const import_record *record = &in->system->record;
+    return in->asked->strategy == STRATEGY_AUTO && !in->hints->gradient.edges &&
+           (mass_term_suffices(in) || (!record->order && jacobi_suffices(work, in->a, &record->survey)));
 }
 
 /* The solves with a large factor are hundreds of tasks. */

@@ -16,8 +16,8 @@ enum {
     PLANE_PART = 96,
     SOLID_PART = 27,
     /* For one field in space, the aggregates serve as they are. On tetrahedra, joining them into parts of 27
-     * nodes takes a sixth of the set-up, and saves at most one step in 10. */
-    SCALAR_SOLID_PART = 10,
+     * nodes takes a sixth of the set-up, and saves at most one step in 10. Only pairs are too small. */
+    SCALAR_SOLID_PART = 4,
     /* The caller's subdomains of more nodes than this need, and can afford, a second layer of overlap. */
     LARGE_PART = 200,
     BOX_OVERLAP = 2
