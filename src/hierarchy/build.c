@@ -180,13 +180,14 @@ static bool build_structure(const workspace *work, const hierarchy_recipe *recip
 hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe)
 {
     hierarchy *h = hierarchy_create(work, recipe);
-    if (!h || !build_structure(work, recipe, h) ||
-        !levels_factor(work, h, recipe->matrix, recipe->keeps_matrices) ||
-        !levels_tune_cycle(work, h, recipe)) {
-        hierarchy_destroy(h);
-        return NULL;
+    if (h && build_structure(work, recipe, h) &&
+        levels_factor(work, h, recipe->matrix, recipe->keeps_matrices)) {
+        levels_plan_cycle(h);
+        if (levels_damp(work, h, recipe))
+            return h;
     }
-    return h;
+    hierarchy_destroy(h);
+    return NULL;
 }
 
 static bool analyse_whole(const workspace *work, hierarchy *h, const csr *a, subspace_callback callback,

@@ -45,10 +45,12 @@ hierarchy *hierarchy_create(const workspace *work, const hierarchy_recipe *recip
 /* Forms level l's matrix from its parent's. */
 galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l, int64_t most_entries);
 
-/* Factors every level's subproblems; sets the restricted cycle's visits and damping. Without a recipe the
- * damping is left at its most. False when out of memory. */
+/* Factors every level's subproblems. False when out of memory. */
 bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices);
-bool levels_tune_cycle(const workspace *work, hierarchy *h, const hierarchy_recipe *recipe);
+/* Sets the restricted cycle's visits, and the most damping that each level may have. */
+void levels_plan_cycle(hierarchy *h);
+/* Lowers that where the recipe does not vouch for it. False when out of memory. */
+bool levels_damp(const workspace *work, hierarchy *h, const hierarchy_recipe *recipe);
 
 /* Two sweeps without overlap reduce the error only if damping x lambda < 2, where lambda is the largest
  * eigenvalue of a sweep times A. For a diagonally dominant matrix that is at most 2.25. */
@@ -63,8 +65,10 @@ typedef struct level_part {
     void (*fetch)(void *context, void *x); /* brings those copies up to date */
 } level_part;
 
-/* Lowers a level's damping until its sweeps are sure to be positive definite. False after an error. */
-bool damp_safely(const workspace *work, const kernel_table *kernels, const level_part *part, level *at);
+/* Lowers a level's damping until its sweeps are sure to be positive definite, or if `quickly`, likely to be.
+ * False after an error. */
+bool measure_damping(const workspace *work, const kernel_table *kernels, const level_part *part, bool quickly,
+                     level *at);
 
 /* Level l's r = P^T times its parent's; y = addend + P times its z; and its z = A^-1 r by the exact factor.
  */

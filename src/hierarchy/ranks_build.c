@@ -158,9 +158,13 @@ bool rank_hierarchy_build(const workspace *work, rank_group *group, const rank_r
     *h = hierarchy_create(work,
                           &(hierarchy_recipe){.finest.block = recipe->block, .precision = recipe->precision});
     rank_builder job = {.work = *work, .group = group, .recipe = recipe, .h = *h};
-    return *h && finish(&job, start_levels(&job) && build_coarse_spaces(&job) && build_subdomains(&job) &&
-                                  factor_levels(&job) && levels_tune_cycle(work, *h, NULL) &&
-                                  rank_levels_damp(&job) && create_finest_vectors(&job));
+    if (!*h)
+        return false;
+    const bool factored =
+        start_levels(&job) && build_coarse_spaces(&job) && build_subdomains(&job) && factor_levels(&job);
+    if (factored)
+        levels_plan_cycle(*h);
+    return finish(&job, factored && rank_levels_damp(&job) && create_finest_vectors(&job));
 }
 
 bool rank_hierarchy_refresh(const workspace *work, rank_group *group, const rank_recipe *recipe, hierarchy *h)

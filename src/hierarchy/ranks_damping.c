@@ -32,7 +32,7 @@ bool rank_levels_damp(const rank_builder *job)
                                  &shared,     sum_over_ranks, fetch_ghosts};
         const bool dominant = l == 0 && job->recipe->survey.undominated_rows == 0.0;
         h->levels[l].damping = DOMINANT_DAMPING;
-        if (!dominant && !damp_safely(&job->work, h->kernels, &part, &h->levels[l]))
+        if (!dominant && !measure_damping(&job->work, h->kernels, &part, false, &h->levels[l]))
             return false;
     }
     return true;

@@ -5,7 +5,7 @@
 
 /* A coarse level is factored whole from a hundredth of the unknowns down, within these bounds. That is
  * cheaper than more levels, and exact. */
-enum { EXACT_DIVISOR = 100, LEAST_EXACT_ROWS = 200, MOST_EXACT_ROWS = 800 };
+enum { EXACT_DIVISOR = 100, LEAST_EXACT_ROWS = 200, MOST_EXACT_ROWS = 1000 };
 
 /* Boxes ignore the coefficients, so a grid is used only where the diagonal varies by at most this factor. */
 static const double even_range = 100.0;

@@ -1,4 +1,5 @@
 /* Which subdomains a level gets. */
+#include "graph/stripes.h"
 #include "runtime/minmax.h"
 #include "strategy/character.h"
 #include "strategy/recipe.h"
@@ -20,7 +21,9 @@ enum {
     SCALAR_SOLID_PART = 4,
     /* The caller's subdomains of more nodes than this need, and can afford, a second layer of overlap. */
     LARGE_PART = 200,
-    BOX_OVERLAP = 2
+    BOX_OVERLAP = 2,
+    /* Below this, the set-up of overlapping subdomains costs next to nothing. */
+    FEWEST_TO_SPARE_OVERLAP = 50000
 };
 
 box_grid given_boxes(const setup_input *in)
@@ -76,13 +79,27 @@ static bool given_parts(const workspace *work, const setup_input *in, strength l
                          (overlap_rule){.layers = plan->overlap >= 0 ? plan->overlap : 1 + large}, sets);
 }
 
+static const clustering *finest_of(const clustering *clusters)
+{
+    while (clusters->finer)
+        clusters = clusters->finer;
+    return clusters;
+}
+
+/* Overlap saves a third of the steps where the aggregates form a grid again. On meshes, networks and rough
+ * coefficients it saves none, takes a fifth more memory, and at high contrast it can stall the iteration. */
+static bool coarsens_irregularly(const clustering *clusters)
+{
+    const clustering *finest = finest_of(clusters);
+    return finest->links.graph.rows >= FEWEST_TO_SPARE_OVERLAP && finest->coarser &&
+           finest->coarser->links.threshold && common_stride(&finest->coarser->links.graph) == 1;
+}
+
 /* In 3D, a layer of overlap makes the factors five to ten times larger, and a second sweep does as much for
  * less. The additive cycle has no second sweep. */
 static bool is_solid(const splitting_plan *plan, const clustering *clusters)
 {
-    const clustering *finest = clusters;
-    while (finest->finer)
-        finest = finest->finer;
+    const clustering *finest = finest_of(clusters);
     const double growth = overlap_growth(&clusters->links);
     if (plan->cycle == CYCLE_ADDITIVE)
         return growth > wild_growth;
@@ -115,9 +132,10 @@ static bool own_parts(const workspace *work, const setup_input *in, const cluste
         links->block == 1 && in->learnt->modes.count <= 1 && plan->growth == 0 && looks_like_diffusion(in->a);
     const double usual =
         solid ? (scalar ? SCALAR_SOLID_PART : SOLID_PART) : (double)PLANE_PART / links->block;
-    const overlap_rule own = {plan->growth >= 0 && (plan->cycle == CYCLE_ADDITIVE || suits_overlap(in)) &&
-                                  (plan->growth > 0 || !solid),
-                              true};
+    const bool additive = plan->cycle == CYCLE_ADDITIVE;
+    const bool pays =
+        plan->growth > 0 || (plan->growth == 0 && !solid && (additive || !coarsens_irregularly(clusters)));
+    const overlap_rule own = {pays && (additive || suits_overlap(in)), true};
     labelling parts;
     return partition_by_pairing(work, clusters, min_real(ldexp(usual, plan->growth), links->graph.rows / 2.0),
                                 &parts) &&

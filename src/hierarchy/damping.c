@@ -1,6 +1,5 @@
 /* Without overlap the cycle is positive definite only if damping x lambda < 2 on every level, where lambda is
- * the largest eigenvalue of a sweep times A. The caller's plain CG breaks down otherwise, and cannot ask for
- * more damping, so lambda is measured closely: by the Lanczos coefficients of some steps of CG. */
+ * the largest eigenvalue of a sweep times A. It is measured by the Lanczos coefficients of some steps of CG. */
 #include "hierarchy/levels.h"
 #include "kernels/reals.h"
 #include "local/combine.h"
@@ -10,9 +9,10 @@
 
 #include <math.h>
 
-/* Among a million eigenvalues, this many steps find one that lies a tenth above the rest. */
-enum { LANCZOS_STEPS = 12 };
-static const double damping_times_lambda = 1.8;
+/* Among a million eigenvalues, the first number of steps finds one that lies a tenth above the rest. The second
+ * falls further short of it, and so leaves more room. */
+enum { LANCZOS_STEPS = 12, QUICK_STEPS = 5 };
+static const double damping_times_lambda = 1.7, quick_damping_times_lambda = 1.5;
 /* Once r . z has fallen this far, the subdomains cover the level, and the rest is rounding. */
 static const double exhausted = 1e-8;
 
@@ -23,7 +23,17 @@ typedef struct lanczos {
     const level_part *part;
     round_state round;
     void *r, *z, *p, *image;
+    const void *factors[2]; /* of a dot product */
+    double *partials;
 } lanczos;
+
+static void draw_start(void *context, int32_t begin, int32_t end)
+{
+    const lanczos *job = context;
+    for (int32_t i = begin; i < end; i++)
+        real_set(job->kernels->precision, job->r, i,
+                 (random_uniform(0, job->part->first + i) - 0.5) * sqrt(sliced_diagonal(&job->at->matrix, i)));
+}
 
 static bool start(const workspace *work, lanczos *job)
 {
@@ -34,21 +44,33 @@ static bool start(const workspace *work, lanczos *job)
     arena_reset(work->scratch);
     for (int32_t k = 0; k < 4; k++)
         *vectors[k] = vector_create(work->team, work->scratch, job->part->rows, job->kernels->real_size);
+    job->partials = ARENA_NEW(work->scratch, double, pieces_of(job->part->own, ROW_GRAIN));
     if (!round_create(&brief, job->at->locals, job->kernels, 0, false, &job->round) || !workspace_ok(&brief))
         return false;
-    for (int32_t i = 0; i < job->part->own; i++)
-        real_set(job->kernels->precision, job->r, i,
-                 (random_uniform(0, job->part->first + i) - 0.5) *
-                     sqrt(sliced_diagonal(&job->at->matrix, i)));
+    team_for_ranges(work->team, job->part->own, ROW_GRAIN, draw_start, job);
     return true;
 }
 
-static bool dot_across(const lanczos *job, const void *x, const void *y, double *product)
+static void dot_rows(void *context, int32_t begin, int32_t end)
 {
+    const lanczos *job = context;
     const precision kind = job->kernels->precision;
     double sum = 0.0;
-    for (int32_t i = 0; i < job->part->own; i++)
-        sum += real_get(kind, x, i) * real_get(kind, y, i);
+#pragma omp simd reduction(+ : sum)
+    for (int32_t i = begin; i < end; i++)
+        sum += real_get(kind, job->factors[0], i) * real_get(kind, job->factors[1], i);
+    job->partials[begin / ROW_GRAIN] = sum;
+}
+
+static bool dot_across(lanczos *job, const void *x, const void *y, double *product)
+{
+    double sum = 0.0;
+    job->factors[0] = x;
+    job->factors[1] = y;
+    if (job->part->own > 0)
+        team_for_ranges(job->round.team, job->part->own, ROW_GRAIN, dot_rows, job);
+    for (int32_t item = 0; item < pieces_of(job->part->own, ROW_GRAIN); item++)
+        sum += job->partials[item];
     *product = sum;
     return !job->part->sum || job->part->sum(job->part->context, product);
 }
@@ -75,11 +97,11 @@ static void turn(const lanczos *job, double share)
     sliced_multiply(job->round.team, kernels, &job->at->matrix, job->p, NULL, 1.0, job->image);
 }
 
-static bool largest_eigenvalue(lanczos *job, double *lambda)
+static bool largest_eigenvalue(lanczos *job, int32_t steps, double *lambda)
 {
     double t[LANCZOS_STEPS][LANCZOS_STEPS] = {{0}};
     double first = 0.0, before = 0.0, length = 0.0;
-    for (int32_t k = 0; k < LANCZOS_STEPS; k++) {
+    for (int32_t k = 0; k < steps; k++) {
         double now = 0.0, curvature = 0.0;
         advance(job, length);
         if (!dot_across(job, job->r, job->z, &now))
@@ -105,12 +127,12 @@ static bool largest_eigenvalue(lanczos *job, double *lambda)
     return true;
 }
 
-bool damp_safely(const workspace *work, const kernel_table *kernels, const level_part *part, level *at)
+bool measure_damping(const workspace *work, const kernel_table *kernels, const level_part *part, bool quickly, level *at)
 {
     lanczos state = {kernels, at, part, .r = NULL};
     double lambda = 1.0;
-    if (!start(work, &state) || !largest_eigenvalue(&state, &lambda))
+    if (!start(work, &state) || !largest_eigenvalue(&state, quickly ? QUICK_STEPS : LANCZOS_STEPS, &lambda))
         return false;
-    at->damping = min_real(damping_times_lambda / lambda, at->damping);
+    at->damping = min_real((quickly ? quick_damping_times_lambda : damping_times_lambda) / lambda, at->damping);
     return true;
 }
