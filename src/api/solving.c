@@ -45,8 +45,9 @@ static shingle_error solve_each(shingle_solver *solver, const solve_call *call)
     head_start head = {0};
     solve_result one;
     for (int32_t k = 0; k < call->count && error == SHINGLE_OK; k++) {
-        if (k > 0 && !call->x0 && head.next == head.count)
-            head_start_make(&solver->context, &options, &one, call->count - k, call->b + k * rows, &head);
+        if (!call->x0 && head.next == head.count)
+            head_start_make(&solver->context, &options, k > 0 ? &one : NULL, call->count - k,
+                            call->b + k * rows, &head);
         solver->context.head = head.next < head.count ? &head : NULL;
         error = solve_system(&solver->context, &options, call->b + k * rows,
                              call->x0 ? call->x0 + k * rows : NULL, call->x + k * rows, &one, &solver->why);

@@ -121,14 +121,16 @@ void residual_changed(approximation *now)
 static void measure_rows(void *context, int32_t begin, int32_t end)
 {
     const pass *job = context;
-    uint64_t largest = 0; /* the bits of magnitudes order like them, with NaN on top */
-    for (int32_t i = begin; i < min_int(end, job->now->rows); i++) {
-        uint64_t bits = 0;
-        memcpy(&bits, (const double *)job->x + i, sizeof bits);
-        largest = bits << 1 > largest ? bits << 1 : largest;
+    const double *x = job->x;
+    double largest = 0.0;
+    double nothing = 0.0; /* unless an entry is not finite */
+    end = min_int(end, job->now->rows);
+#pragma omp simd reduction(max : largest) reduction(+ : nothing)
+    for (int32_t i = begin; i < end; i++) {
+        largest = max_real(fabs(x[i]), largest);
+        nothing += x[i] - x[i]; /* NOLINT(misc-redundant-expression) */
     }
-    largest >>= 1;
-    memcpy(sums_of_block(job->now, begin), &largest, sizeof largest);
+    *sums_of_block(job->now, begin) = largest + nothing;
 }
 
 double largest_entry(const approximation *now, const double *x)

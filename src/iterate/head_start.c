@@ -1,6 +1,7 @@
 #include "iterate/head_start.h"
 
 #include "iterate/exchange.h"
+#include "iterate/iteration.h"
 #include "kernels/reals.h"
 #include "runtime/minmax.h"
 
@@ -13,7 +14,10 @@ enum {
     /* What a block and its cycle take for each row. */
     BLOCK_BYTES = 600,
     /* Beside the earlier solve's steps. A column that needs more goes on alone, where `auto` can help it. */
-    PATIENCE = 2
+    PATIENCE = 2,
+    /* With one factor, a column that needs more is at the level of rounding. */
+    REFINING_STEPS = 3,
+    FIRST_BLOCK_STEPS = 60
 };
 
 /* Of tol, to leave room for the drift of an updated residual. */
@@ -99,31 +103,58 @@ static void separate_rows(void *context, int32_t begin, int32_t end)
     memcpy(cg->partials + (int64_t)(begin / ROW_GRAIN) * BLOCK_COLUMNS, squares, sizeof squares);
 }
 
-static bool any_misses(const block_cg *cg, const double *goal)
+/* The largest of the columns' residuals, each in units of its goal. */
+static double worst_excess(const block_cg *cg, const double *goal)
 {
-    bool misses = false;
+    double worst = 0.0;
     for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
-        misses |= cg->norm[c] > goal[c];
-    return misses;
+        worst = cg->norm[c] > goal[c] ? max_real(cg->norm[c] / goal[c], worst) : worst;
+    return worst;
+}
+
+/* False if the block has stopped since it is slow. */
+static bool take_steps(const engine *e, const double *goal, int64_t most, bool watched, head_start *start)
+{
+    const setup_input in = engine_input(e, NULL);
+    progress_watch watch = watch_from_here();
+    for (start->steps = 0; start->steps < most && worst_excess(&start->cg, goal) > 0.0; start->steps++) {
+        if (watched && start->steps > 0 &&
+            is_slow(&in, watch_step(&watch, e->h, 1.0, worst_excess(&start->cg, goal), 1.0)))
+            return false;
+        for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+            start->norm_before[c] = start->cg.norm[c];
+        (void)block_cg_step(&start->cg, NULL);
+    }
+    return true;
+}
+
+static bool may_start(const solve_context *context, const solve_result *earlier)
+{
+    failure why; /* which the first column's own solve will meet again */
+    if (earlier)
+        return earlier->outcome == SHINGLE_CONVERGED && earlier->steps > 0;
+    return context->engine->h && hierarchy_is_usable(context->engine->h) &&
+           bind_referee(context, &why) == SHINGLE_OK;
 }
 
 void head_start_make(const solve_context *context, const iteration_settings *settings,
                      const solve_result *earlier, int32_t count, const double *b, head_start *start)
 {
+    const engine *e = context->engine;
     start->count = start->next = 0;
-    if (count < FEWEST_COLUMNS || earlier->outcome != SHINGLE_CONVERGED || earlier->steps == 0 ||
-        !is_plain(context, settings) || !open_block(context->engine, start))
+    if (count < FEWEST_COLUMNS || !may_start(context, earlier) || !is_plain(context, settings) ||
+        !open_block(e, start))
         return;
-    const int64_t most =
-        min_long(PATIENCE * earlier->steps, settings->max_steps >= 0 ? settings->max_steps : INT64_MAX);
+    const int64_t usual = earlier                     ? PATIENCE * earlier->steps
+                          : hierarchy_is_direct(e->h) ? REFINING_STEPS
+                                                      : FIRST_BLOCK_STEPS;
     double goal[BLOCK_COLUMNS];
     start->count = min_int(count, BLOCK_COLUMNS);
     load_block(context, b, settings->tol, start, goal);
-    for (start->steps = 0; start->steps < most && any_misses(&start->cg, goal); start->steps++) {
-        for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
-            start->norm_before[c] = start->cg.norm[c];
-        (void)block_cg_step(&start->cg, NULL);
-    }
+    /* After a slow start, the first column goes on alone, and the others wait for what `auto` makes of it. */
+    if (!take_steps(e, goal, settings->max_steps >= 0 ? min_long(usual, settings->max_steps) : usual,
+                    !earlier, start))
+        start->count = 1;
     team_for_ranges(start->cg.team, start->cg.length, ROW_GRAIN, separate_rows, &start->cg);
     start->counts = cycle_take_counts(start->cg.cycle);
     start->count = start->steps > 0 ? start->count : 0;

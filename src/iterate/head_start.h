@@ -19,8 +19,8 @@ struct head_start {
 };
 
 /* Gives a start to the first BLOCK_COLUMNS of `count` right-hand sides, in view of how an earlier one with
- * these settings went. It gives none, and that is no error, if a block would not pay, has no room, or would
- * hide steps from a referee. `start` is zeros at first. */
+ * these settings went, unless that is NULL. It gives none, and that is no error, if a block would not pay,
+ * has no room, or would hide steps from a referee. `start` is zeros at first. */
 void head_start_make(const solve_context *context, const iteration_settings *settings,
                      const solve_result *earlier, int32_t count, const double *b, head_start *start);
 void head_start_free(head_start *start);

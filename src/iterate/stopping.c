@@ -4,6 +4,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* The residual divided by the diagonal may miss the tolerance by this factor. Where the plain residual
  * understates it by far, it is the only test, of a b that has few entries that count; then it must beat the
@@ -111,15 +112,21 @@ static void weigh_rows(void *context, int32_t begin, int32_t end)
     const iteration *it = context;
     const linear_system *system = it->engine->system;
     const double unit = sqrt(system->record.survey.least_diagonal) / it->rhs.norm;
-    double sums[3] = {0};
-    for (int32_t i = begin; i < min_int(end, it->now.rows); i++) {
-        const double inverse = unit / sliced_diagonal(&system->matrix, i);
-        sums[0] += (it->now.r[i] * inverse) * (it->now.r[i] * inverse);
-        sums[1] += (it->rhs.b[i] * inverse) * (it->rhs.b[i] * inverse);
-        sums[2] += (it->now.x[i] * unit) * (it->now.x[i] * unit);
+    double residual = 0.0, given = 0.0, iterate = 0.0;
+    for (int32_t first = begin; first < min_int(end, it->now.rows); first += LANES) {
+        const double *r = it->now.r + first, *b = it->rhs.b + first, *x = it->now.x + first;
+        const int32_t count = min_int(LANES, it->now.rows - first);
+        double diagonal[LANES];
+        sliced_diagonals(&system->matrix, first / LANES, diagonal);
+#pragma omp simd reduction(+ : residual, given, iterate)
+        for (int32_t l = 0; l < count; l++) {
+            const double inverse = unit / diagonal[l];
+            residual += (r[l] * inverse) * (r[l] * inverse);
+            given += (b[l] * inverse) * (b[l] * inverse);
+            iterate += (x[l] * unit) * (x[l] * unit);
+        }
     }
-    for (int32_t k = 0; k < 3; k++)
-        sums_of_block(&it->now, begin)[k] = sums[k];
+    memcpy(sums_of_block(&it->now, begin), (const double[]){residual, given, iterate}, 3 * sizeof(double));
 }
 
 /* A few huge rows, as from penalised boundary values, can make |r| / |b| tiny while all the others are wrong.

@@ -5,6 +5,7 @@
 #include "runtime/minmax.h"
 
 #include <math.h>
+#include <string.h>
 
 static const node_row *node_row_of(const slice *rows, int32_t l)
 {
@@ -112,6 +113,21 @@ double sliced_diagonal(const sliced *a, int32_t i)
         diagonal += rows->diagonal == DIAGONAL_ROW_SUM ? -value : column == i ? value : 0.0;
     }
     return diagonal;
+}
+
+void sliced_diagonals(const sliced *a, int32_t s, double diagonal[LANES])
+{
+    enum { AHEAD = 8 };
+    const slice *rows = &a->slices[s];
+    if (s + AHEAD < a->count) {
+        __builtin_prefetch(rows[AHEAD].values);
+        __builtin_prefetch((const char *)rows[AHEAD].values + 64);
+    }
+    if (rows->diagonal == DIAGONAL_STORED && rows->layout != SLICE_NODES && a->precision == PRECISION_DOUBLE)
+        memcpy(diagonal, rows->values, LANES * sizeof *diagonal);
+    else
+        for (int32_t l = 0; l < min_int(LANES, a->rows - s * LANES); l++)
+            diagonal[l] = sliced_diagonal(a, s * LANES + l);
 }
 
 double sliced_row_size(const sliced *a, int32_t i)

@@ -60,9 +60,11 @@ int32_t sliced_copy_row(const sliced *a, int32_t i, int32_t *column, float *valu
 /* Row i of a square matrix times x, in extended precision. */
 long double sliced_row_times(const sliced *a, int32_t i, const double *x);
 
-/* a_ii and the sum of |a_ij| over row i of a square matrix; the last gives both for all of slice s. */
+/* a_ii and the sum of |a_ij| over row i of a square matrix; the last two give the first, or both, for all of
+ * slice s. */
 double sliced_diagonal(const sliced *a, int32_t i);
 double sliced_row_size(const sliced *a, int32_t i);
+void sliced_diagonals(const sliced *a, int32_t s, double diagonal[LANES]);
 void sliced_measure(const sliced *a, int32_t s, double diagonal[LANES], double size[LANES]);
 
 /* What a slice holds apart from the mirrored diagonals. */
