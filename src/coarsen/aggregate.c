@@ -261,21 +261,29 @@ static int32_t free_neighbour(const csr *graph, const int32_t *label, const int3
 bool pair_aggregates(const workspace *work, const strength *links, labelling *aggregates)
 {
     int32_t *label = aggregates->label;
-    int32_t *pair = ARENA_ZEROED(work->scratch, int32_t, aggregates->count); /* counted from 1 */
-    if (!pair)
+    int32_t *pair = ARENA_ZEROED(work->scratch, int32_t, aggregates->count);   /* counted from 1 */
+    int32_t *number = ARENA_ZEROED(work->scratch, int32_t, aggregates->count); /* likewise, by that count */
+    int32_t pairs = 0;
+    if (!pair || !number)
         return false;
-    aggregates->count = 0;
     for (int32_t i = 0; i < links->graph.rows; i++) {
         const int32_t partner = label[i] == UNLABELLED || pair[label[i]] > 0
                                     ? UNLABELLED
                                     : free_neighbour(&links->graph, label, pair, i);
         if (partner != UNLABELLED)
-            pair[label[i]] = pair[partner] = ++aggregates->count;
+            pair[label[i]] = pair[partner] = ++pairs;
     }
+    /* Pairs and single ones are numbered as they come, for locality. */
+    aggregates->count = 0;
     for (int32_t i = 0; i < links->graph.rows; i++) {
-        if (label[i] != UNLABELLED && pair[label[i]] == 0)
-            pair[label[i]] = ++aggregates->count;
-        label[i] = label[i] == UNLABELLED ? UNLABELLED : pair[label[i]] - 1;
+        if (label[i] == UNLABELLED)
+            continue;
+        if (pair[label[i]] == 0)
+            pair[label[i]] = ++pairs;
+        int32_t *own = &number[pair[label[i]] - 1];
+        if (*own == 0)
+            *own = ++aggregates->count;
+        label[i] = *own - 1;
     }
     return true;
 }

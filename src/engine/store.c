@@ -37,18 +37,14 @@ static bool renumber(engine *e, const import_record *like, imported_matrix *matr
     csr *a = &matrix->a;
     if (like)
         return !like->order || import_renumber(&e->work, like->order, a, &matrix->record);
-    const int32_t fields = is_mostly_dominant(survey, a->rows) || e->hints->coordinates.values ||
-                                   e->hints->near_null.values || e->asked.block_size > 1 ||
-                                   detect_block(a) > 1
-                               ? 1
-                               : detect_fields(a);
+    const int32_t block = unknowns_to_a_node(&e->asked, e->hints, a, survey);
+    const bool may_have_fields = block == 1 && !is_mostly_dominant(survey, a->rows) &&
+                                 !e->hints->coordinates.values && !e->hints->near_null.values;
+    const int32_t fields = may_have_fields ? detect_fields(a) : 1;
     if (fields == 1) {
         const workspace passing = workspace_keeping(&e->work, e->work.scratch);
         return !renumbering_pays(&e->work, a, survey) ||
-               import_renumber(
-                   &e->work,
-                   order_for_locality(&passing, a, unknowns_to_a_node(&e->asked, e->hints, a, survey)), a,
-                   &matrix->record);
+               import_renumber(&e->work, order_for_locality(&passing, a, block), a, &matrix->record);
     }
     int32_t *order = ARENA_NEW(e->work.scratch, int32_t, a->rows);
     for (int32_t i = 0; i < a->rows && order; i++)

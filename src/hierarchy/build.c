@@ -182,7 +182,7 @@ hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe
     hierarchy *h = hierarchy_create(work, recipe);
     if (h && build_structure(work, recipe, h) &&
         levels_factor(work, h, recipe->matrix, recipe->keeps_matrices)) {
-        levels_plan_cycle(h);
+        levels_plan_cycle(h, recipe->rough);
         if (levels_damp(work, h, recipe))
             return h;
     }

@@ -20,6 +20,7 @@ typedef struct hierarchy_recipe {
     bool additive;
     bool dominant;       /* the diagonal is, so that the sweeps' damping need not be measured */
     bool all_dominant;   /* in every row */
+    bool rough;          /* the modes are only samples of the slow vectors */
     bool symmetric;      /* the cycle must be positive definite as it is built */
     bool singular;       /* the coarsest matrix may be, so it is shifted */
     bool keeps_matrices; /* of the coarse levels, so that their subdomains can be factored again */

@@ -163,7 +163,7 @@ bool rank_hierarchy_build(const workspace *work, rank_group *group, const rank_r
     const bool factored =
         start_levels(&job) && build_coarse_spaces(&job) && build_subdomains(&job) && factor_levels(&job);
     if (factored)
-        levels_plan_cycle(*h);
+        levels_plan_cycle(*h, false);
     return finish(&job, factored && rank_levels_damp(&job) && create_finest_vectors(&job));
 }
 

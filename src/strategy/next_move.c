@@ -45,8 +45,10 @@ static const double single_pivot = 1e-6;
 /* A factor takes many times the memory of a working hierarchy, and replaces one only at this share of the
  * price. */
 static const double clear_gain = 0.7;
-/* Ordering a matrix whose estimate is too high is worth this share of what has been spent without success. */
-static const double second_opinion = 0.25;
+/* Ordering a matrix whose estimate is too high is worth a share of what has been spent without success. The
+ * estimate is often far too high for a network's Laplacian. Elsewhere it seldom is, and to order in 3D takes
+ * several times as long as foreseen. */
+static const double second_opinion_on_network = 0.25, second_opinion = 0.05;
 
 progress_watch watch_from_here(void)
 {
@@ -231,8 +233,12 @@ int32_t list_moves(const situation *now, move moves[MOST_MOVES])
     for (int32_t k = 0; k < count; k++)
         best = min_real(moves[k].price, best);
     if (may_factor(now) && now->quote->basis != QUOTE_NONE) {
-        const bool doubtful = now->quote->basis == QUOTE_ESTIMATED &&
-                              now->quote->cost.ordering_flops < second_opinion * now->spent;
+        const linear_system *system = now->setup.system;
+        const double share = is_mostly_dominant(&system->record.survey, system->rows)
+                                 ? second_opinion_on_network
+                                 : second_opinion;
+        const bool doubtful =
+            now->quote->basis == QUOTE_ESTIMATED && now->quote->cost.ordering_flops < share * now->spent;
         moves[count++] = (move){MOVE_FACTOR, "one subdomain",
                                 doubtful ? 0.0 : price_of_factor(&now->setup, now->quote) / clear_gain,
                                 .most_price = clear_gain * best};

@@ -74,6 +74,7 @@ bool recipe_for(const workspace *work, const setup_input *in, hierarchy_recipe *
         .dominant = in->learnt->modes.count == 1 ? in->learnt->positive_share <= few_rows
                                                  : rows - survey->dominant_rows <= few_rows * rows,
         .all_dominant = survey->dominant_rows == rows,
+        .rough = in->learnt->modes.count > 1,
         .symmetric = plan->cycle == CYCLE_SYMMETRIC,
         .singular = may_stay_singular(in),
         .keeps_matrices = in->system->raw.rows > 0,

@@ -16,6 +16,9 @@ enum {
        steps. */
     PLANE_PART = 96,
     SOLID_PART = 27,
+    /* With learnt samples, larger parts save rotated anisotropy a tenth of its steps and cost the others
+       nothing. */
+    SAMPLED_PLANE_PART = 384,
     /* For one field in space, the aggregates serve as they are. On tetrahedra, joining them into parts of 27
      * nodes takes a sixth of the set-up, and saves at most one step in 10. Only pairs are too small. */
     SCALAR_SOLID_PART = 4,
@@ -131,7 +134,8 @@ static bool own_parts(const workspace *work, const setup_input *in, const cluste
     const bool scalar =
         links->block == 1 && in->learnt->modes.count <= 1 && plan->growth == 0 && looks_like_diffusion(in->a);
     const double usual =
-        solid ? (scalar ? SCALAR_SOLID_PART : SOLID_PART) : (double)PLANE_PART / links->block;
+        solid ? (scalar ? SCALAR_SOLID_PART : SOLID_PART)
+              : (double)(in->learnt->modes.count > 1 ? SAMPLED_PLANE_PART : PLANE_PART) / links->block;
     const bool additive = plan->cycle == CYCLE_ADDITIVE;
     const bool pays =
         plan->growth > 0 || (plan->growth == 0 && !solid && (additive || !coarsens_irregularly(clusters)));
