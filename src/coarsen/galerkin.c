@@ -2,6 +2,7 @@
  * the product R A, which is several times larger than the result, is never stored. */
 #include "coarsen/galerkin.h"
 
+#include "coarsen/span.h"
 #include "runtime/minmax.h"
 #include "sparse/accumulator.h"
 #include "sparse/row_stream.h"
@@ -253,10 +254,12 @@ galerkin_result galerkin_product(const workspace *work, const galerkin_input *in
     const int32_t block = in->restriction->block;
     const int32_t rows = nodes * block;
     const int32_t grain = min_int(max_int(nodes / ITEMS_FOR_WAVES, FEWEST_NODES), MOST_NODES) * block;
-    product job = {in, work->kernels->in[PRECISION_DOUBLE],
-                   block == 1 ? 1 : pieces_of(block, BLOCK_WIDTH) * BLOCK_WIDTH,
-                   .fine_mask = window_mask(fine_span(in), in->a->rows),
-                   .coarse_mask = window_mask(INT32_MAX, in->interpolation->columns)};
+    const transfer *p = in->interpolation;
+    const int64_t reach = fine_span(in);
+    product job = {
+        in, work->kernels->in[PRECISION_DOUBLE], block == 1 ? 1 : pieces_of(block, BLOCK_WIDTH) * BLOCK_WIDTH,
+        .fine_mask = window_mask(reach, in->a->rows),
+        .coarse_mask = window_mask(span_of_labels(work, p->rows, p->start, p->column, reach), p->columns)};
     job.fine_tables = thread_tables_create(work, accumulator_bytes(job.fine_mask, job.width));
     job.coarse_tables = thread_tables_create(work, accumulator_bytes(job.coarse_mask, block * job.width));
     job.fine_tables.threads = min_int(job.fine_tables.threads, job.coarse_tables.threads);

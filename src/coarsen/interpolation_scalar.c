@@ -1,4 +1,5 @@
 #include "coarsen/interpolation.h"
+#include "coarsen/span.h"
 #include "runtime/minmax.h"
 #include "sparse/accumulator.h"
 #include "sparse/row_stream.h"
@@ -106,7 +107,9 @@ bool interpolate_scalar(const workspace *work, const strength *links, const labe
 {
     enum { GRAIN = 1024 };
     const int32_t rows = links->graph.rows;
-    smoothing job = {links, aggregates, smoothed, .mask = window_mask(INT32_MAX, aggregates->count)};
+    const int32_t span =
+        span_of_labels(work, links->graph.columns, NULL, aggregates->label, 2 * (int64_t)links->bandwidth);
+    smoothing job = {links, aggregates, smoothed, .mask = window_mask(span, aggregates->count)};
     job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
     job.out = (row_stream){work, rows, GRAIN, sizeof(float), .tables = &job.tables};
     if (!row_stream_fill(&job.out, smooth_rows, &job))

@@ -27,7 +27,8 @@ static int32_t stride_at(const csr *graph, int32_t i)
     return count > 0 ? (int32_t)(sum / count) : 1;
 }
 
-int32_t common_stride(const csr *graph)
+/* The stride of three quarters of the rows, or 1. */
+static int32_t common_stride(const csr *graph)
 {
     int32_t stride[SAMPLES];
     for (int32_t s = 0; s < SAMPLES; s++)

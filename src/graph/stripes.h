@@ -14,10 +14,6 @@ typedef struct stripe {
 
 typedef void (*stripe_body)(void *context, stripe own);
 
-/* The nodes to a line of a 2D grid, or to a plane of a 3D one, if three quarters of the rows agree on it;
- * else 1. */
-int32_t common_stride(const csr *graph);
-
 /* The nodes to a stripe. On a grid they are a whole number of times `period` lines or planes, so that a
  * pattern of that period goes on across the cuts. */
 int32_t stripe_length(const csr *graph, int32_t bandwidth, int32_t period);

@@ -1,9 +1,10 @@
 #include "runtime/pages.h"
 
 #include "runtime/spin_lock.h"
+#include "runtime/system_file.h"
 
+#include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 /* A moved page can become a mapping of its own, and Linux allows a process 65,530. */
 enum { MOST_SAVED = 2048 };
@@ -32,12 +33,20 @@ static void give_back(spare_pages *spare, size_t kept_bytes)
         (void)munmap(page, HUGE_PAGE);
 }
 
+/* A system that does not say may have several. */
 static bool has_one_node(void)
 {
-    static atomic_int nodes; /* 0 until it is known, and 2 for several */
-    if (atomic_load(&nodes) == 0)
-        atomic_store(&nodes, access("/sys/devices/system/node/node1", F_OK) == 0 ? 2 : 1);
-    return atomic_load(&nodes) == 1;
+    enum { UNKNOWN, ONE, SEVERAL };
+    static atomic_int nodes;
+    system_file list;
+    if (atomic_load(&nodes) != UNKNOWN)
+        return atomic_load(&nodes) == ONE;
+    const bool opened = system_file_open("/sys/devices/system/node", "online", &list);
+    const bool one = opened && system_file_next(&list) && !strpbrk(list.line, ",-");
+    if (opened)
+        system_file_close(&list);
+    atomic_store(&nodes, one ? ONE : SEVERAL);
+    return one;
 }
 
 void pages_start_saving(spare_pages *spare)

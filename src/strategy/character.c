@@ -197,6 +197,16 @@ double mass_share(const csr *a)
     return SAMPLES / inverses;
 }
 
+bool rows_are_alike(const csr *a)
+{
+    int32_t alike = 0;
+    for (int32_t sample = 0; sample < SAMPLES && a->rows > 1; sample++) {
+        const int32_t *start = a->start + random_below(0, sample, a->rows - 1);
+        alike += start[1] - start[0] == start[2] - start[1];
+    }
+    return 5 * alike >= 3 * SAMPLES;
+}
+
 /* The reduction of r . D^-1 r by some steps of CG, from a smooth r. `space` holds four vectors. */
 static double jacobi_cg_reduction(const csr *a, double *space)
 {

@@ -26,6 +26,9 @@ double mean_imbalance(const csr *a, const double *v);
  * stands for the least eigenvalue of D^-1 A. It is 0 if any sampled row has none. */
 double mass_share(const csr *a);
 
+/* Whether most rows are as long as the next, as on a grid. */
+bool rows_are_alike(const csr *a);
+
 /* Whether the graph is like a mesh in two dimensions, or fewer. False when out of scratch memory. */
 bool is_planar(const workspace *work, const csr *a);
 

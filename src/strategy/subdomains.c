@@ -1,5 +1,4 @@
 /* Which subdomains a level gets. */
-#include "graph/stripes.h"
 #include "runtime/minmax.h"
 #include "strategy/character.h"
 #include "strategy/recipe.h"
@@ -95,7 +94,7 @@ static bool coarsens_irregularly(const clustering *clusters)
 {
     const clustering *finest = finest_of(clusters);
     return finest->links.graph.rows >= FEWEST_TO_SPARE_OVERLAP && finest->coarser &&
-           finest->coarser->links.threshold && common_stride(&finest->coarser->links.graph) == 1;
+           finest->coarser->links.threshold && !rows_are_alike(&finest->coarser->links.graph);
 }
 
 /* In 3D, a layer of overlap makes the factors five to ten times larger, and a second sweep does as much for

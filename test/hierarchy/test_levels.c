@@ -33,11 +33,20 @@ static double steps_for(const char *name, int32_t cells, const char *options, bo
 
 static const struct {
     const char *name;
-    int32_t cells, more_cells; /* about ten times the unknowns */
+    int32_t cells, more_cells; /* about ten times the unknowns; jumps2d has overlap at both sizes */
     double most_steps;
-} MODELS[] = {{"poisson2d", 80, 253, 9},   {"lognormal2d", 80, 253, 10}, {"jumps2d", 80, 253, 14},
+} MODELS[] = {{"poisson2d", 80, 253, 9},   {"lognormal2d", 80, 253, 10}, {"jumps2d", 70, 221, 14},
               {"aniso2d", 80, 253, 12},    {"mesh2d", 80, 253, 15},      {"poisson3d", 20, 42, 13},
               {"lognormal3d", 17, 35, 11}, {"elasticity3d", 15, 35, 15}};
+
+START_TEST(large_planes_have_overlap_only_where_the_aggregates_form_a_grid)
+{
+    const char *const name = _i == 0 ? "lognormal2d" : "mesh2d";
+    const double usual = steps_for(name, 253, "", false);
+    const double without = steps_for(name, 253, "overlap=0", false);
+    ck_assert(_i == 0 ? usual < without : usual == without);
+}
+END_TEST
 
 START_TEST(steps_are_few_and_hardly_grow_with_the_size)
 {
@@ -169,6 +178,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, large_planes_have_overlap_only_where_the_aggregates_form_a_grid, 0, 2);
     tcase_add_loop_test(tests, steps_are_few_and_hardly_grow_with_the_size, 0,
                         sizeof MODELS / sizeof *MODELS);
     tcase_add_test(tests, rotations_from_coordinates_save_steps);

@@ -1,21 +1,9 @@
 # Sourced by the tests of installed copies, which then run in an empty folder, $work.
 # shellcheck shell=sh
 source=$PWD
-work=$(mktemp -d) || exit 1
-trap 'rm -rf "$work"' EXIT
+# shellcheck source=test/support/check.sh
+. test/support/check.sh
 cd "$work" || exit 1
-passed=0 failed=0
-
-# check COMMAND... shows the command's output only if it fails.
-check() {
-    if "$@" >"$work/log" 2>&1; then
-        passed=$((passed + 1))
-    else
-        failed=$((failed + 1))
-        cat "$work/log"
-        echo "FAILED: $*"
-    fi
-}
 
 # manual_block LANGUAGE PAGE prints the page's first block of code in that language.
 manual_block() {

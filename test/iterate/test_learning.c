@@ -113,6 +113,23 @@ START_TEST(an_easy_system_pays_for_no_hierarchy)
 }
 END_TEST
 
+START_TEST(a_short_time_step_pays_for_no_hierarchy_unless_many_follow)
+{
+    const struct {
+        double mass;
+        const char *options, *words;
+    } cases[] = {
+        {0.2, "", "single unknowns"}, {0.002, "", "many subdomains"}, {0.2, "expected-solves=20", "since"}};
+    test_matrix a = laplacian_matrix(230);
+    for (int32_t i = 0; i < a.rows; i++)
+        *matrix_entry_at(&a, i, i) += cases[_i].mass;
+    shingle_solver *solver = solver_for(&a, cases[_i].options);
+    ck_assert_double_le(steps_of(solver, &a, cases[_i].words), _i == 0 ? 70 : 12);
+    shingle_destroy(solver);
+    matrix_free(&a);
+}
+END_TEST
+
 START_TEST(many_expected_solves_pay_for_a_factor)
 {
     test_matrix a = model_matrix("lognormal2d", 120);
@@ -155,6 +172,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, numbering_by_component_does_not_matter);
     tcase_add_test(tests, a_plate_gets_a_hierarchy_that_works_and_keeps_it);
     tcase_add_test(tests, an_easy_system_pays_for_no_hierarchy);
+    tcase_add_loop_test(tests, a_short_time_step_pays_for_no_hierarchy_unless_many_follow, 0, 3);
     tcase_add_test(tests, many_expected_solves_pay_for_a_factor);
     tcase_add_loop_test(tests, each_choice_survives_faults_with_the_same_bits_on_any_threads, 0, 3);
 }

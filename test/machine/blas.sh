@@ -4,9 +4,9 @@
 set -u
 packages=$1 step=$2
 shift 2
-work=$(mktemp -d) || exit 1
-trap 'rm -rf "$work"' EXIT
-passed=0 failed=0 solved=0 refused=0
+# shellcheck source=test/support/check.sh
+. test/support/check.sh
+solved=0 refused=0
 
 SMALL='--model elasticity3d --cells 25 --coordinates none --strategy direct --kernel portable'
 LARGE='--model poisson3d --cells 90'
@@ -62,20 +62,11 @@ names_wide_integers() {
         grep '64-bit integers'
 }
 
-check() {
-    if "$@" >"$work/log" 2>&1; then
-        passed=$((passed + 1))
-    else
-        failed=$((failed + 1))
-        cat "$work/log"
-        echo "FAILED with $program and the $build build: $*"
-    fi
-}
-
 for program in "$@"; do
     for build in openmp pthread serial; do
         LD_LIBRARY_PATH=$(folder_of openblas-$build)
         export LD_LIBRARY_PATH
+        setting="$program and the $build build"
         check loads_the_build
         check gives_the_same_bits
         check names_wide_integers

@@ -6,9 +6,8 @@
 set -u
 here=$(dirname "$0")
 build=$(cd "$1" && pwd)
-work=$(mktemp -d) || exit 1
-trap 'rm -rf "$work"' EXIT
-passed=0 failed=0
+# shellcheck source=test/support/check.sh
+. test/support/check.sh
 
 # runs EXAMPLE HEADER-FOLDER
 runs() {
@@ -31,16 +30,6 @@ keeps_prototypes_and_constants() {
         /^SHINGLE_API/, /;/ { print }
         /^ +SHINGLE_[A-Z_]+ = / { sub(/,.*|\/\*.*/, ""); sub(/=/, "== ("); print "_Static_assert(" $0 "), \"" $1 "\");" }
         ' "$1/shingle.h" >"$work/again.c" && $CC -std=c11 -Iinclude -fsyntax-only "$work/again.c"
-}
-
-check() {
-    if "$@" >"$work/log" 2>&1; then
-        passed=$((passed + 1))
-    else
-        failed=$((failed + 1))
-        cat "$work/log"
-        echo "FAILED: $*"
-    fi
 }
 
 for release in "$here"/[0-9]*; do

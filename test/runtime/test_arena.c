@@ -112,10 +112,47 @@ START_TEST(what_one_thread_has_given_back_serves_the_next)
 }
 END_TEST
 
+#ifndef SHINGLE_ARENA_MALLOC
+enum { LARGE = 5 * HUGE_PAGE };
+
+/* Fills a large block, frees it, and counts the bytes of the next such block that still hold the filling. */
+static size_t bytes_met_again(budget *account)
+{
+    arena *first = arena_create(account, 1);
+    arena *second = arena_create(account, 1);
+    memset(ARENA_NEW(first, char, LARGE), 7, LARGE);
+    arena_destroy(first);
+    const volatile char *block = ARENA_NEW(second, char, LARGE);
+    size_t again = 0;
+    for (size_t k = 0; k < LARGE; k++)
+        again += block[k] == 7;
+    ck_assert_uint_eq(account->spare.bytes, 0);
+    arena_destroy(second);
+    return again;
+}
+
+START_TEST(freed_pages_serve_the_next_arena_and_are_given_back_in_the_end)
+{
+    budget account = {0};
+    ck_assert_uint_eq(bytes_met_again(&account), 0); /* the control */
+    account.spare.welcome = 100;                     /* on any number of nodes */
+    ck_assert_uint_gt(bytes_met_again(&account), LARGE - 100);
+    ck_assert_uint_gt(account.spare.bytes, LARGE);
+    pages_stop_saving(&account.spare, 2 * (size_t)HUGE_PAGE);
+    ck_assert_uint_eq(account.spare.bytes, 2 * (size_t)HUGE_PAGE);
+    pages_stop_saving(&account.spare, 0);
+    ck_assert_uint_eq(account.spare.bytes + account.used, 0);
+}
+END_TEST
+#endif
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, many_threads_keep_their_blocks_apart);
     tcase_add_test(tests, what_one_thread_has_given_back_serves_the_next);
+#ifndef SHINGLE_ARENA_MALLOC
+    tcase_add_test(tests, freed_pages_serve_the_next_arena_and_are_given_back_in_the_end);
+#endif
     tcase_add_test(tests, blocks_are_aligned_and_apart);
     tcase_add_test(tests, a_reset_arena_does_not_grow_under_the_same_requests);
     tcase_add_test(tests, the_limit_and_absurd_sizes_are_refused);
