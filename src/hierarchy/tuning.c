@@ -46,7 +46,10 @@ void levels_plan_cycle(hierarchy *h, bool rough)
     double cycles[MOST_LEVELS] = {1.0};
     for (int32_t l = 0; l < h->level_count && hierarchy_is_usable(h); l++) {
         level *at = &h->levels[l];
-        at->visits = l > 0 && at->children > 0 && 2.0 * at->entries <= allowance[at->parent] ? 2 : 1;
+        at->visits = l > 0 && at->children > 0 &&
+                             2.0 * at->entries * h->levels[at->parent].children <= allowance[at->parent]
+                         ? 2
+                         : 1;
         if (l > 0)
             allowance[l] = allowance[at->parent] * shares.next / at->visits;
         const level *parent = &h->levels[at->parent];

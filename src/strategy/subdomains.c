@@ -119,9 +119,11 @@ static bool suits_overlap(const setup_input *in)
 }
 
 /* A rank's part of a distributed matrix comes without its entries, and gets the benefit of the doubt. */
-static bool looks_like_diffusion(const csr *a)
+static bool looks_like_diffusion(const setup_input *in)
 {
-    return !a->start || positive_share(a, NULL) < TETRAHEDRAL_SHARE;
+    if (in->learnt->modes.values)
+        return in->learnt->modes.count == 1 && in->learnt->positive_share < TETRAHEDRAL_SHARE;
+    return !in->a->start || positive_share(in->a, NULL) < TETRAHEDRAL_SHARE;
 }
 
 static bool own_parts(const workspace *work, const setup_input *in, const clustering *clusters,
@@ -130,8 +132,7 @@ static bool own_parts(const workspace *work, const setup_input *in, const cluste
     const splitting_plan *plan = in->plan;
     const strength *links = &clusters->links;
     const bool solid = is_solid(plan, clusters);
-    const bool scalar =
-        links->block == 1 && in->learnt->modes.count <= 1 && plan->growth == 0 && looks_like_diffusion(in->a);
+    const bool scalar = links->block == 1 && plan->growth == 0 && looks_like_diffusion(in);
     const double usual =
         solid ? (scalar ? SCALAR_SOLID_PART : SOLID_PART)
               : (double)(in->learnt->modes.count > 1 ? SAMPLED_PLANE_PART : PLANE_PART) / links->block;
