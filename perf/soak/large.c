@@ -18,7 +18,7 @@ typedef struct campaign {
 
 static const campaign CAMPAIGNS[] = {
     {"tet_p1", "", "renumbered", 1, 175, 0.06},
-    {"heat_step", "", "many subdomains", 1, 200, 0.08},
+    {"heat_step", "strategy=multilevel", "subdomains", 1, 200, 0.08},
     {"random_walker", "", "many subdomains", 1, 175, 0.06},
     {"two_phase", "", "many subdomains", 1, 100, 0.06},
     {"ipm", "", "many subdomains", 1, 50, 0.06},

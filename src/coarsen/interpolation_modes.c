@@ -4,8 +4,8 @@
 #include "sparse/accumulator.h"
 #include "sparse/power_iteration.h"
 #include "sparse/row_stream.h"
-#include "sparse/sort.h"
 #include "sparse/submatrix.h"
+#include "sparse/transpose.h"
 
 #include <math.h>
 
@@ -178,9 +178,9 @@ double *tentative_interpolation(const workspace *work, const csr *a, int32_t blo
     job.start = ARENA_NEW(work->scratch, int32_t, aggregates->count + 2);
     job.member = ARENA_NEW(work->scratch, int32_t, a->rows);
     job.tentative = ARENA_NEW(work->scratch, double, (int64_t)a->rows *choice.kept);
-    if (!workspace_ok(work))
+    if (!workspace_ok(work) ||
+        !group_by_label(work, a->rows, job.label, aggregates->count + 1, job.start, job.member))
         return NULL;
-    sort_by_label(a->rows, job.label, aggregates->count + 1, job.start, job.member);
     team_for_ranges(work->team, aggregates->count, AGGREGATE_GRAIN, cut_modes, &job);
     return workspace_ok(work) ? job.tentative : NULL;
 }

@@ -1,56 +1,12 @@
 #include "coarsen/transfer.h"
 
-#include "runtime/minmax.h"
 #include "sparse/row_stream.h"
-
-#include <string.h>
-
-/* Each part of a transposition needs a counter for every column. */
-enum { MOST_PARTS = 16 };
-
-typedef struct transposition {
-    const transfer *from;
-    transfer *to;
-    int32_t grain;
-    int32_t *next; /* by part and column */
-} transposition;
-
-static void count_part(void *context, int32_t begin, int32_t end)
-{
-    const transposition *job = context;
-    int32_t *count = job->next + (int64_t)(begin / job->grain) * job->from->columns;
-    memset(count, 0, (size_t)job->from->columns * sizeof *count);
-    const int32_t last = job->from->start[end];
-    for (int32_t k = job->from->start[begin]; k < last; k++)
-        count[job->from->column[k]]++;
-}
-
-static void place_part(void *context, int32_t begin, int32_t end)
-{
-    const transposition *job = context;
-    const transfer from = *job->from;
-    const transfer to = *job->to;
-    int32_t *next = job->next + (int64_t)(begin / job->grain) * from.columns;
-    for (int32_t i = begin; i < end; i++) {
-        const int32_t last = from.start[i + 1];
-        for (int32_t k = from.start[i]; k < last; k++) {
-            const int64_t at = next[from.column[k]]++;
-            to.column[at] = i;
-            if (from.block == 1)
-                to.value[at] = from.value[k];
-            else
-                memcpy(to.value + at * from.block, from.value + (int64_t)k * from.block,
-                       (size_t)from.block * sizeof(float));
-        }
-    }
-}
+#include "sparse/transpose.h"
 
 bool transfer_transpose(const workspace *work, const transfer *interpolation, transfer *restriction)
 {
     const int32_t entries = interpolation->start[interpolation->rows];
     const int32_t columns = interpolation->columns;
-    const int32_t grain = pieces_of(interpolation->rows, min_int(team_size(work->team), MOST_PARTS));
-    const int32_t parts = pieces_of(interpolation->rows, grain);
     *restriction =
         (transfer){columns,
                    interpolation->rows,
@@ -58,22 +14,7 @@ bool transfer_transpose(const workspace *work, const transfer *interpolation, tr
                    ARENA_NEW(work->keep, int32_t, columns + 1),
                    ARENA_NEW(work->keep, int32_t, entries),
                    ARENA_NEW(work->keep, float, (int64_t)entries * interpolation->block + BLOCK_WIDTH)};
-    transposition job = {interpolation, restriction, grain,
-                         ARENA_NEW(work->scratch, int32_t, (int64_t)parts * columns)};
-    if (!workspace_ok(work))
-        return false;
-    team_for_ranges(work->team, interpolation->rows, grain, count_part, &job);
-    int32_t placed = 0;
-    for (int32_t j = 0; j < columns; j++) {
-        restriction->start[j] = placed;
-        for (int32_t *next = job.next + j; next < job.next + (int64_t)parts * columns; next += columns) {
-            placed += *next;
-            *next = placed - *next;
-        }
-    }
-    restriction->start[columns] = placed;
-    team_for_ranges(work->team, interpolation->rows, grain, place_part, &job);
-    return true;
+    return workspace_ok(work) && transpose_into(work, interpolation, restriction);
 }
 
 static bool fetch_rows(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view)

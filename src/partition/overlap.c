@@ -6,6 +6,7 @@
 #include "runtime/random.h"
 #include "sparse/row_stream.h"
 #include "sparse/sort.h"
+#include "sparse/transpose.h"
 
 #include <math.h>
 
@@ -148,9 +149,8 @@ bool overlap_parts(const workspace *work, const strength *links, const labelling
     growing job = {links, parts->label, rule, .start = ARENA_NEW(work->scratch, int32_t, parts->count + 1),
                    .owned = ARENA_NEW(work->scratch, int32_t, nodes)};
     const int32_t *owner = owners_of_unknowns(work->keep, links, parts);
-    if (!workspace_ok(work))
+    if (!workspace_ok(work) || !group_by_label(work, nodes, parts->label, parts->count, job.start, job.owned))
         return false;
-    sort_by_label(nodes, parts->label, parts->count, job.start, job.owned);
     int32_t span = 0;
     for (int32_t part = 0; part < parts->count; part++)
         span = max_int(span, job.owned[job.start[part + 1] - 1] - job.owned[job.start[part]]);

@@ -2,7 +2,7 @@
 #include "runtime/minmax.h"
 #include "sparse/accumulator.h"
 #include "sparse/row_stream.h"
-#include "sparse/sort.h"
+#include "sparse/transpose.h"
 
 #include <math.h>
 
@@ -90,10 +90,9 @@ static bool contract(const workspace *work, const cluster_graph *from, const dou
     job.start = ARENA_NEW(work->scratch, int32_t, joins->count + 1);
     job.member = ARENA_NEW(work->scratch, int32_t, rows);
     job.joined_size = ARENA_NEW(work->scratch, int32_t, joins->count);
-    job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
-    if (!workspace_ok(work))
+    if (!workspace_ok(work) || !group_by_label(work, rows, joins->label, joins->count, job.start, job.member))
         return false;
-    sort_by_label(rows, joins->label, joins->count, job.start, job.member);
+    job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
     job.out = (row_stream){&passing, joins->count, CLUSTER_GRAIN, sizeof(double), .tables = &job.tables};
     if (!row_stream_fill(&job.out, contract_clusters, &job))
         return false;
