@@ -46,16 +46,16 @@ static inline void smooth_row(const smoothing *job, int32_t i, accumulator *row,
         neighbours += -a->value[k] >= threshold;
     }
     double strong = 0.0;
-    (void)accumulator_touch(row, label[i]);
+    double own = 0.0;
     for (int32_t m = 0; m < neighbours; m++) {
         const int32_t other = label[a->column[column[m]]];
         const double pull = -a->value[column[m]];
         strong += pull;
-        if (other != UNLABELLED)
+        if (other == label[i])
+            own += pull;
+        else if (other != UNLABELLED)
             *accumulator_touch(row, other) += pull;
     }
-    double own = 0.0;
-    accumulator_take(row, label[i], &own);
     const double lumped = sum + strong; /* the diagonal and the weak entries */
     /* In a row that is not diagonally dominant, lumping may leave less than the couplings that remain. */
     const double omega = neighbours > 0 ? damping_for(neighbours) : 0.0;
@@ -63,15 +63,15 @@ static inline void smooth_row(const smoothing *job, int32_t i, accumulator *row,
     column[0] = label[i];
     value[0] = (float)(1.0 - omega + scale * own);
     double largest = 0.0;
-    for (int32_t k = 1; k < row->count; k++)
+    for (int32_t k = 0; k < row->count; k++)
         largest = max_real(largest, *accumulator_at(row, row->touched[k]));
-    const double least = row->count <= FEWEST_OTHERS || end - a->start[i] <= SHORT_ROW
+    const double least = row->count < FEWEST_OTHERS || end - a->start[i] <= SHORT_ROW
                              ? 0.0
                              : min_real(small_weight, small_share * scale * largest);
     double all = 0.0;
     double kept = 0.0;
     int32_t count = 1;
-    for (int32_t k = 1; k < row->count; k++) {
+    for (int32_t k = 0; k < row->count; k++) {
         double pull = 0.0;
         accumulator_take(row, row->touched[k], &pull);
         const double weight = scale * pull;
@@ -81,7 +81,7 @@ static inline void smooth_row(const smoothing *job, int32_t i, accumulator *row,
         kept += (weight >= least) * weight;
         count += weight >= least;
     }
-    for (int32_t k = 1; k < count && count < row->count; k++)
+    for (int32_t k = 1; k < count && count <= row->count; k++)
         value[k] = (float)(value[k] * (all / kept));
     job->out.start[i + 1] = count;
     piece->count += count;
