@@ -124,11 +124,14 @@ double price_to_beat(const workspace *work, const setup_input *in)
                      (rows >= FEWEST_SCATTERED_ROWS && positive_share(in->a, NULL) < TETRAHEDRAL_SHARE)));
     if (easy && rows > MOST_ROWS_IF_EASY && in->asked->expected_solves == 1)
         return 0.0;
+    /* A small solid looks planar, since its boundary cuts the balls short; with its modes it is no hard case.
+     */
+    const bool small_and_bare = rows < FEWEST_SCATTERED_ROWS && !hints->coordinates.values;
     return price_of_hierarchy(in, price_of_usual_step(in),
-                              easy                           ? EASY_STEPS
-                              : rows < FEWEST_SCATTERED_ROWS ? SMALL_HARD_STEPS
-                              : planar                       ? PLANE_HARD_STEPS
-                                                             : LARGE_HARD_STEPS);
+                              easy             ? EASY_STEPS
+                              : small_and_bare ? SMALL_HARD_STEPS
+                              : planar         ? PLANE_HARD_STEPS
+                                               : LARGE_HARD_STEPS);
 }
 
 /* The estimate can be far too high on a network, so a small matrix is ordered in any case. */

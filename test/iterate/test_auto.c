@@ -38,6 +38,20 @@ START_TEST(small_or_hard_matrices_are_factored_and_large_easy_ones_split)
 }
 END_TEST
 
+START_TEST(a_small_solid_with_its_coordinates_is_not_factored)
+{
+    shingle_problem *problem = NULL;
+    ck_assert_int_eq(shingle_problem_model("elasticity3d", 40, &problem, NULL), SHINGLE_OK);
+    const shingle_problem_data *a = shingle_problem_view(problem);
+    shingle_solver *solver = shingle_create();
+    ck_assert_int_eq(shingle_set_coordinates(solver, a->nodes, a->dimension, a->coordinates), SHINGLE_OK);
+    ck_assert_int_eq(shingle_setup(solver, a->rows, a->row_start, a->columns, a->values, 0), SHINGLE_OK);
+    expect_choice(solver, "multilevel", "cheaper");
+    shingle_destroy(solver);
+    shingle_problem_destroy(problem);
+}
+END_TEST
+
 START_TEST(a_slow_iteration_gives_way_to_one_subdomain)
 {
     test_matrix a = plate_matrix(165);
@@ -145,6 +159,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, small_or_hard_matrices_are_factored_and_large_easy_ones_split, 0, 3);
+    tcase_add_test(tests, a_small_solid_with_its_coordinates_is_not_factored);
     tcase_add_test(tests, a_slow_iteration_gives_way_to_one_subdomain);
     tcase_add_test(tests, escalation_keeps_the_callers_choices);
     tcase_add_test(tests, escalation_never_loses_ground);
