@@ -1,5 +1,6 @@
 /* Without overlap the cycle is positive definite only if damping x lambda < 2 on every level, where lambda is
- * the largest eigenvalue of a sweep times A. It is measured by the Lanczos coefficients of some steps of CG. */
+ * the largest eigenvalue of a sweep times A. It is measured by the Lanczos coefficients of some steps of CG.
+ */
 #include "hierarchy/levels.h"
 #include "kernels/reals.h"
 #include "local/combine.h"
@@ -9,8 +10,8 @@
 
 #include <math.h>
 
-/* Among a million eigenvalues, the first number of steps finds one that lies a tenth above the rest. The second
- * falls further short of it, and so leaves more room. */
+/* Among a million eigenvalues, the first number of steps finds one that lies a tenth above the rest. The
+ * second falls further short of it, and so leaves more room. */
 enum { LANCZOS_STEPS = 12, QUICK_STEPS = 5 };
 static const double damping_times_lambda = 1.7, quick_damping_times_lambda = 1.5;
 /* Once r . z has fallen this far, the subdomains cover the level, and the rest is rounding. */
@@ -32,7 +33,8 @@ static void draw_start(void *context, int32_t begin, int32_t end)
     const lanczos *job = context;
     for (int32_t i = begin; i < end; i++)
         real_set(job->kernels->precision, job->r, i,
-                 (random_uniform(0, job->part->first + i) - 0.5) * sqrt(sliced_diagonal(&job->at->matrix, i)));
+                 (random_uniform(0, job->part->first + i) - 0.5) *
+                     sqrt(sliced_diagonal(&job->at->matrix, i)));
 }
 
 static bool start(const workspace *work, lanczos *job)
@@ -127,12 +129,14 @@ static bool largest_eigenvalue(lanczos *job, int32_t steps, double *lambda)
     return true;
 }
 
-bool measure_damping(const workspace *work, const kernel_table *kernels, const level_part *part, bool quickly, level *at)
+bool measure_damping(const workspace *work, const kernel_table *kernels, const level_part *part, bool quickly,
+                     level *at)
 {
     lanczos state = {kernels, at, part, .r = NULL};
     double lambda = 1.0;
     if (!start(work, &state) || !largest_eigenvalue(&state, quickly ? QUICK_STEPS : LANCZOS_STEPS, &lambda))
         return false;
-    at->damping = min_real((quickly ? quick_damping_times_lambda : damping_times_lambda) / lambda, at->damping);
+    at->damping =
+        min_real((quickly ? quick_damping_times_lambda : damping_times_lambda) / lambda, at->damping);
     return true;
 }
