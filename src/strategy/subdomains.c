@@ -89,7 +89,8 @@ static const clustering *finest_of(const clustering *clusters)
 }
 
 /* Overlap saves a third of the steps where the aggregates form a grid again. On meshes, networks and rough
- * coefficients it saves none, takes a fifth more memory, and at high contrast it can stall the iteration. */
+ * coefficients it saves no time, takes a fifth more memory, and at high contrast it can stall the iteration.
+ */
 static bool coarsens_irregularly(const clustering *clusters)
 {
     const clustering *finest = finest_of(clusters);
