@@ -11,7 +11,7 @@
 #include <stdint.h>
 
 #define SHINGLE_VERSION_MAJOR 0
-#define SHINGLE_VERSION_MINOR 2
+#define SHINGLE_VERSION_MINOR 3
 #define SHINGLE_VERSION_PATCH 0
 
 #if defined(__GNUC__)

@@ -107,6 +107,7 @@ void report_setup(report *figures, const engine *e)
     figures->unknowns = e->system->rows;
     figures->nonzeros = e->system->apply ? NAN : (double)e->system->record.entries;
     figures->asymmetry = e->system->record.asymmetry > 0.0 ? e->system->record.asymmetry : NAN;
+    figures->identity_rows = e->system->record.moved_columns;
     figures->null_dimension = e->system->null.dimension;
     figures->kernel = e->work.kernels->name;
     figures->choice = e->choice;

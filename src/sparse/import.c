@@ -80,6 +80,10 @@ static bool fix_lone_rows(const workspace *work, const csr *a, double *value, do
             value[k] = entry.column == i ? sign * fabs(entry.value) : 0.0;
         }
     }
+    for (int32_t k = 0; k < record->moved_count; k++) {
+        record->moved_columns += alone[record->moved[k].column];
+        alone[record->moved[k].column] = false;
+    }
     return true;
 }
 

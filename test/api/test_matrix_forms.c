@@ -131,6 +131,8 @@ START_TEST(identity_rows_with_their_columns_kept_are_eliminated)
                                        : (clean.column[k] == i) * (_i < 2 ? 1.0 : 3.0);
     }
     ck_assert_int_eq(set_up(&clean, 0), SHINGLE_OK);
+    /* No row refers to a corner. */
+    ck_assert_double_eq(shingle_report_number(solver, "identity_rows"), 4 * (SIDE - 2));
     free(solve_rightly(solver, &clean, b, 1e-11));
     memcpy(x, b, sizeof x);
     ck_assert_int_eq(shingle_solve(solver, x, x), SHINGLE_OK);
