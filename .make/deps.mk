@@ -6,6 +6,7 @@ NEEDS.ablation := build plot
 NEEDS.perf-peers := build plot petsc peers
 NEEDS.perf-applications := build plot petsc peers applications
 NEEDS.test-applications := $(NEEDS.perf-applications)
+NEEDS.perf-estimates := build test
 NEEDS.soak-large := build applications
 NEEDS.perf-numa := build test guest
 NEEDS.petsc := build petsc

@@ -1,6 +1,6 @@
 # Demonstrations, benchmarks and experiments.
 
-.PHONY: run perf soak soak-large ablation perf-peers perf-applications test-applications
+.PHONY: run perf soak soak-large ablation perf-peers perf-applications test-applications perf-estimates
 run: $(BUILD)/shingle ## solve the paper's problem without and with faults
 	@sh .make/demonstrate.sh $<
 
@@ -17,6 +17,7 @@ soak: $(BUILD)/shingle-soak ## run a campaign of mixed faults, also on the folde
 	@$< $(MATRICES)
 
 RUN_PYTHON = PYTHONPATH=perf $(PYTHON) -B
+RUN_WITH_PACKAGE = PYTHONPATH='perf:$(PYTHON_BUILD)' $(PYTHON) -B
 SYSTEMS_FOLDER = $(or $(CACHE),$(BUILD)/applications/cache)
 LARGE_SYSTEMS = $(shell sed -n 's/^    {"\([a-z0-9_]*\)".*/\1/p' perf/soak/large.c)
 soak-large: $(BUILD)/shingle-soak ## flip bits in 1,000 solves of application systems, and time the checks
@@ -60,5 +61,9 @@ perf-applications: $(BUILD)/shingle $(RACERS) ## race the peers on systems from 
 	    $(call race_flag,OPTIONS,options) $(call race_flag,CACHE,cache) $(call race_flag,CORES,cores) \
 	    $(call race_flag,LAUNCHER,launcher)
 
-test-applications: $(BUILD)/shingle $(PEERS_PROGRAMS) ## test the generators and the race at small sizes
-	@SHINGLE_BUILD=$(BUILD) $(RUN_PYTHON) -m unittest discover -s test/applications
+test-applications: $(BUILD)/shingle $(PEERS_PROGRAMS) python ## test the generators and the measurements at small sizes
+	@SHINGLE_BUILD=$(BUILD) $(RUN_WITH_PACKAGE) -m unittest discover -s test/applications
+
+perf-estimates: python ## set the error estimate beside the true error on 500 random systems; takes SEEDS or SIZES
+	@$(RUN_WITH_PACKAGE) -m wild.estimates $(or $(CACHE),$(BUILD)/wild) $(call race_flag,SEEDS,seeds) \
+	    $(call race_flag,SIZES,sizes) $(call race_flag,STRATEGIES,strategies) $(call race_flag,CORES,cores)
