@@ -26,8 +26,8 @@ test-conditioning: ## compare 500 random singular and ill-conditioned systems wi
 test-symbols: $(BUILD)/libshingle.so $(BUILD)/libshingle.a
 	@sh test/install/symbols.sh src/package/symbols.txt $^
 
-test-released: $(BUILD)/shingle $(BUILD)/libshingle.so ## check that what was written for an earlier release still works
-	@CC='$(CC)' CXX='$(CXX)' sh test/released/run.sh $(BUILD)
+test-released: $(BUILD)/shingle $(BUILD)/libshingle.so $(FORTRAN_LIBRARY) ## check that what was written for an earlier release still works
+	@CC='$(CC)' CXX='$(CXX)' FC='$(FC)' sh test/released/run.sh $(BUILD)
 
 test-install: all ## use an installed copy from C, C++ and Fortran, and run the Fortran tests
 	@MAKE='$(MAKE)' CC='$(CC)' CXX='$(CXX)' FC='$(FC)' PKG_CONFIG='$(PKG_CONFIG)' sh test/install/run.sh

@@ -5,7 +5,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import shingle
-from support import A, B, Case, laplacian, noise
+from support import A, B, ROOT, Case, laplacian, noise
 
 
 class Pickles(Case):
@@ -37,6 +37,12 @@ class Pickles(Case):
         solver = pickle.loads(Path(__file__).with_name("solver-1.pickle").read_bytes())
         self.assert_solves(laplacian(6), solver.solve(noise(36)), noise(36), 1e-11)
         self.assertEqual((solver.options["fault_rate"], solver.report["subdomains"]), (0.25, 4))
+
+    def test_the_pickle_that_release_0_2_wrote_loads(self):
+        """It holds one triangle with 64-bit indices, a splitting, a coarse basis and weights."""
+        solver = pickle.loads((ROOT / "test/released/0.2/solver.pickle").read_bytes())
+        self.assert_solves(laplacian(6), solver.solve(noise(36)), noise(36), 1e-11)
+        self.assertEqual((solver.options["memory_limit"], solver.report["subproblems"]), (2**30, 4))
 
     def test_a_newer_format_is_refused(self):
         state = shingle.Solver(A).__getstate__()

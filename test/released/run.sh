@@ -1,7 +1,8 @@
 #!/bin/sh
 # Usage: run.sh BUILD, from `make test-released`.
 # Each folder here holds a release's header, examples and names, and is never edited. What was written for that
-# release must work with this build. Each example checks its own answer.
+# release must work with this build. Each example checks its own answer. `make test-python` takes the Python files
+# and the pickles.
 # shellcheck disable=SC2086 # commands and flags are lists of words
 set -u
 here=$(dirname "$0")
@@ -17,6 +18,11 @@ runs() {
     esac
     $compiler ${CFLAGS-} -I"$2" "$1" ${LDFLAGS-} -L"$build" -Wl,-rpath,"$build" -lshingle -lm -o "$work/example" &&
         "$work/example"
+}
+
+fortran_runs() {
+    $FC -I"$build/src/fortran" -J"$work" "$1" ${LDFLAGS-} -L"$build" -Wl,-rpath,"$build" -lshingle_fortran -lshingle \
+        -o "$work/example" && "$work/example"
 }
 
 keeps_names() {
@@ -39,6 +45,9 @@ for release in "$here"/[0-9]*; do
         check runs "$example" "$release"
         check runs "$example" include
     done
+done
+for example in "$here"/[0-9]*/*.f90; do
+    check fortran_runs "$example"
 done
 echo "released: $passed passed, $failed failed"
 [ $failed -eq 0 ]
