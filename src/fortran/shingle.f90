@@ -2,8 +2,9 @@
 !
 ! Every subroutine takes an optional `stat`, which is then SHINGLE_OK, an error, or SHINGLE_NOT_CONVERGED. Without it,
 ! a failure prints its cause and stops the program. A solver needs no creation, but `destroy` releases its memory.
-! Assignment makes a second name for one solver, and not a copy.
+! Assignment never copies a solver: it makes a second name for one that is in use, and a new solver from an unused one.
 module shingle
+   use, intrinsic :: ieee_arithmetic, only: ieee_is_nan
    use, intrinsic :: iso_fortran_env, only: error_unit
    use shingle_c
    implicit none
@@ -26,7 +27,6 @@ module shingle
    type :: shingle_solver
       private
       type(c_ptr) :: handle = c_null_ptr
-      integer(i8) :: rows = 0
       character(512) :: refusal = '' ! the cause of the last call's error, where the library does not hold it
    contains
       generic :: set => set_text, set_real, set_single, set_integer, set_long
@@ -71,7 +71,6 @@ contains
       class(shingle_solver), intent(inout) :: self
       call c_destroy(self%handle)
       self%handle = c_null_ptr
-      self%rows = 0
       self%refusal = ''
    end subroutine
 
@@ -104,14 +103,18 @@ contains
       call conclude(self, int(SHINGLE_ERROR_STRUCTURE, c_int), stat)
    end function
 
-   ! Before a set-up any size passes, for the library to name the real mistake.
+   ! Only the library knows the size, since the solver may have been set up under another name. Without a matrix any
+   ! size passes, for the library to name the real mistake.
    logical function fits_matrix(self, name, actual, extra, stat)
       class(shingle_solver), intent(inout) :: self
       character(*), intent(in) :: name
       integer(i8), intent(in) :: actual, extra
       integer, intent(out), optional :: stat
-      fits_matrix = .true.
-      if (self%rows > 0) fits_matrix = has_size(self, name, actual, self%rows + extra, self%rows + extra, stat)
+      real(dp) :: rows
+      rows = self%report_number('unknowns')
+      fits_matrix = ieee_is_nan(rows)
+      if (.not. fits_matrix) &
+         fits_matrix = has_size(self, name, actual, int(rows, i8) + extra, int(rows, i8) + extra, stat)
    end function
 
    ! `last` holds the last row start, or nothing if there is none. Columns and values may have room to spare.
@@ -241,54 +244,88 @@ contains
       if (present(triangle)) flags_for = ior(ONE_BASED, merge(ONE_TRIANGLE, 0_i4, triangle))
    end function
 
-   ! The matrix has size(row_start) - 1 rows. With `triangle`, only one triangle is stored. Under the option checks
-   ! the library goes on reading the arrays, which must then be contiguous variables with the attribute target.
-   subroutine setup32(self, row_start, columns, values, triangle, stat)
+   ! Under the option checks the library goes on reading the arrays, so a temporary copy is refused.
+   logical function takes_a_copy(self, stat)
       class(shingle_solver), intent(inout) :: self
-      integer(i4), intent(in), contiguous, target :: row_start(:), columns(:)
-      real(dp), intent(in), contiguous, target :: values(:)
+      integer, intent(out), optional :: stat
+      character(:), allocatable :: checks, text
+      real(dp) :: corrupt_rate
+      call from_c(c_get(self%c_handle(), to_c('checks')), checks)
+      takes_a_copy = checks /= 'on'
+      if (checks == 'auto') then
+         call from_c(c_get(self%handle, to_c('corrupt-rate')), text)
+         read (text, *) corrupt_rate
+         takes_a_copy = .not. corrupt_rate > 0
+      end if
+      if (takes_a_copy) return
+      self%refusal = 'with checks the matrix is read in place, so its arrays must be contiguous, not strided sections'
+      call conclude(self, int(SHINGLE_ERROR_MISUSE, c_int), stat)
+   end function
+
+   ! The matrix has size(row_start) - 1 rows. With `triangle`, only one triangle is stored. Under the option checks
+   ! the arrays must be pointers or have the attribute target. The dummies are not declared contiguous, since a
+   ! compiler may then copy even an array that is.
+   recursive subroutine setup32(self, row_start, columns, values, triangle, stat)
+      class(shingle_solver), intent(inout) :: self
+      integer(i4), intent(in), target :: row_start(:), columns(:)
+      real(dp), intent(in), target :: values(:)
       logical, intent(in), optional :: triangle
       integer, intent(out), optional :: stat
       if (.not. holds_entries(self, int(row_start(max(1, size(row_start)):), i8), size(columns, kind=i8), &
                               size(values, kind=i8), stat)) return
-      self%rows = size(row_start, kind=i8) - 1
-      call conclude(self, c_setup(self%c_handle(), int(self%rows, i4), row_start, columns, values, &
-                                  flags_for(triangle)), stat)
+      if (is_contiguous(row_start) .and. is_contiguous(columns) .and. is_contiguous(values)) then
+         call conclude(self, c_setup(self%c_handle(), size(row_start, kind=i4) - 1_i4, c_loc(row_start), &
+                                     c_loc(columns), c_loc(values), flags_for(triangle)), stat)
+      else if (takes_a_copy(self, stat)) then
+         call setup32(self, [row_start], [columns], [values], triangle, stat)
+      end if
    end subroutine
 
-   subroutine setup64(self, row_start, columns, values, triangle, stat)
+   recursive subroutine setup64(self, row_start, columns, values, triangle, stat)
       class(shingle_solver), intent(inout) :: self
-      integer(i8), intent(in), contiguous, target :: row_start(:), columns(:)
-      real(dp), intent(in), contiguous, target :: values(:)
+      integer(i8), intent(in), target :: row_start(:), columns(:)
+      real(dp), intent(in), target :: values(:)
       logical, intent(in), optional :: triangle
       integer, intent(out), optional :: stat
       if (.not. holds_entries(self, row_start(max(1, size(row_start)):), size(columns, kind=i8), &
                               size(values, kind=i8), stat)) return
-      self%rows = size(row_start, kind=i8) - 1
-      call conclude(self, c_setup64(self%c_handle(), self%rows, row_start, columns, values, flags_for(triangle)), stat)
+      if (is_contiguous(row_start) .and. is_contiguous(columns) .and. is_contiguous(values)) then
+         call conclude(self, c_setup64(self%c_handle(), size(row_start, kind=i8) - 1_i8, c_loc(row_start), &
+                                       c_loc(columns), c_loc(values), flags_for(triangle)), stat)
+      else if (takes_a_copy(self, stat)) then
+         call setup64(self, [row_start], [columns], [values], triangle, stat)
+      end if
    end subroutine
 
    ! New values, on the size and the triangle of the last set-up.
-   subroutine refresh32(self, row_start, columns, values, stat)
+   recursive subroutine refresh32(self, row_start, columns, values, stat)
       class(shingle_solver), intent(inout) :: self
-      integer(i4), intent(in), contiguous, target :: row_start(:), columns(:)
-      real(dp), intent(in), contiguous, target :: values(:)
+      integer(i4), intent(in), target :: row_start(:), columns(:)
+      real(dp), intent(in), target :: values(:)
       integer, intent(out), optional :: stat
       if (.not. fits_matrix(self, 'row_start', size(row_start, kind=i8), 1_i8, stat)) return
-      if (holds_entries(self, int(row_start(max(1, size(row_start)):), i8), size(columns, kind=i8), &
-                        size(values, kind=i8), stat)) &
-         call conclude(self, c_refresh(self%c_handle(), row_start, columns, values), stat)
+      if (.not. holds_entries(self, int(row_start(max(1, size(row_start)):), i8), size(columns, kind=i8), &
+                              size(values, kind=i8), stat)) return
+      if (is_contiguous(row_start) .and. is_contiguous(columns) .and. is_contiguous(values)) then
+         call conclude(self, c_refresh(self%c_handle(), c_loc(row_start), c_loc(columns), c_loc(values)), stat)
+      else if (takes_a_copy(self, stat)) then
+         call refresh32(self, [row_start], [columns], [values], stat)
+      end if
    end subroutine
 
-   subroutine refresh64(self, row_start, columns, values, stat)
+   recursive subroutine refresh64(self, row_start, columns, values, stat)
       class(shingle_solver), intent(inout) :: self
-      integer(i8), intent(in), contiguous, target :: row_start(:), columns(:)
-      real(dp), intent(in), contiguous, target :: values(:)
+      integer(i8), intent(in), target :: row_start(:), columns(:)
+      real(dp), intent(in), target :: values(:)
       integer, intent(out), optional :: stat
       if (.not. fits_matrix(self, 'row_start', size(row_start, kind=i8), 1_i8, stat)) return
-      if (holds_entries(self, row_start(max(1, size(row_start)):), size(columns, kind=i8), &
-                        size(values, kind=i8), stat)) &
-         call conclude(self, c_refresh64(self%c_handle(), row_start, columns, values), stat)
+      if (.not. holds_entries(self, row_start(max(1, size(row_start)):), size(columns, kind=i8), &
+                              size(values, kind=i8), stat)) return
+      if (is_contiguous(row_start) .and. is_contiguous(columns) .and. is_contiguous(values)) then
+         call conclude(self, c_refresh64(self%c_handle(), c_loc(row_start), c_loc(columns), c_loc(values)), stat)
+      else if (takes_a_copy(self, stat)) then
+         call refresh64(self, [row_start], [columns], [values], stat)
+      end if
    end subroutine
 
    ! ---- Solving ----

@@ -82,35 +82,28 @@ module shingle_c
          integer(c_int32_t), intent(in), optional :: labels(*)
       end function
 
+      ! A matrix goes by its addresses, which the library may keep.
       integer(c_int) function c_setup(solver, rows, row_start, columns, values, flags) bind(c, name='shingle_setup')
          import
-         type(c_ptr), value :: solver
+         type(c_ptr), value :: solver, row_start, columns, values
          integer(c_int32_t), value :: rows, flags
-         integer(c_int32_t), intent(in), target :: row_start(*), columns(*)
-         real(c_double), intent(in), target :: values(*)
       end function
 
       integer(c_int) function c_setup64(solver, rows, row_start, columns, values, flags) bind(c, name='shingle_setup64')
          import
-         type(c_ptr), value :: solver
+         type(c_ptr), value :: solver, row_start, columns, values
          integer(c_int64_t), value :: rows
-         integer(c_int64_t), intent(in), target :: row_start(*), columns(*)
-         real(c_double), intent(in), target :: values(*)
          integer(c_int32_t), value :: flags
       end function
 
       integer(c_int) function c_refresh(solver, row_start, columns, values) bind(c, name='shingle_refresh')
          import
-         type(c_ptr), value :: solver
-         integer(c_int32_t), intent(in), target :: row_start(*), columns(*)
-         real(c_double), intent(in), target :: values(*)
+         type(c_ptr), value :: solver, row_start, columns, values
       end function
 
       integer(c_int) function c_refresh64(solver, row_start, columns, values) bind(c, name='shingle_refresh64')
          import
-         type(c_ptr), value :: solver
-         integer(c_int64_t), intent(in), target :: row_start(*), columns(*)
-         real(c_double), intent(in), target :: values(*)
+         type(c_ptr), value :: solver, row_start, columns, values
       end function
 
       ! The start may be x itself, which Fortran allows only for addresses.

@@ -211,6 +211,85 @@ contains
       call expect(near(x, exact), 'the solution in spite of them')
    end subroutine
 
+   subroutine a_second_name_follows_the_size_of_the_first()
+      type(shingle_solver) :: first
+      call begin(.false.)
+      call solver%setup([1, 2, 3], [1, 2], [1.0_dp, 1.0_dp])
+      first = solver
+      call first%setup(row_start, columns, values)
+      call solver%solve(b(:2), x(:2), stat=stat)
+      call expect_refusal(SHINGLE_ERROR_STRUCTURE, 'b has the size 2, but needs 3600')
+      call solver%precondition(b(:2), x(:2), stat)
+      call expect_refusal(SHINGLE_ERROR_STRUCTURE, 'r has the size 2, but needs 3600')
+      call solver%refresh([1, 2, 3], [1, 2], [1.0_dp, 1.0_dp], stat)
+      call expect_refusal(SHINGLE_ERROR_STRUCTURE, 'row_start has the size 3, but needs 3601')
+      call solver%solve(b, x)
+      call expect(near(x, exact), 'the solution under the second name')
+   end subroutine
+
+   subroutine an_unused_solver_is_assigned_as_a_new_one()
+      type(shingle_solver) :: unused
+      call solver%destroy()
+      solver = unused
+      call unused%setup([1, 2, 3], [1, 2], [1.0_dp, 1.0_dp])
+      call solver%solve(b(:2), x(:2), stat=stat)
+      call expect_refusal(SHINGLE_ERROR_MISUSE, 'holds no matrix')
+      call unused%destroy()
+   end subroutine
+
+   ! A copy would be freed on return, and these blocks of the same sizes would take its place.
+   subroutine solve_after_other_allocations(claim)
+      character(*), intent(in) :: claim
+      integer, allocatable, volatile :: start_like(:), columns_like(:)
+      real(dp), allocatable, volatile :: values_like(:)
+      allocate (start_like(size(row_start)), columns_like(size(columns)), source=1)
+      allocate (values_like(size(values)), source=1.0_dp)
+      call solver%solve(b, x, stat=stat)
+      call expect(stat == SHINGLE_OK .and. near(x, exact), claim)
+   end subroutine
+
+   subroutine checks_read_pointers_and_dummies_in_place(start_dummy, columns_dummy, values_dummy)
+      integer, intent(in), target :: start_dummy(:), columns_dummy(:)
+      real(dp), intent(in), target :: values_dummy(:)
+      integer(int64), pointer :: long_start(:), long_columns(:)
+      real(dp), pointer :: values_pointer(:)
+      call begin(.false.)
+      call solver%set('checks', 'on')
+      call solver%setup(start_dummy, columns_dummy, values_dummy)
+      call solve_after_other_allocations('checks on assumed-shape dummies')
+      call solver%refresh(start_dummy, columns_dummy, values_dummy)
+      call solve_after_other_allocations('checks on them after a refresh')
+      allocate (long_start, source=int(row_start, int64))
+      allocate (long_columns, source=int(columns, int64))
+      values_pointer => values
+      call solver%setup(long_start, long_columns, values_pointer)
+      call solve_after_other_allocations('checks on pointers')
+      call solver%refresh(long_start, long_columns, values_pointer)
+      call solve_after_other_allocations('checks on them after a refresh')
+      deallocate (long_start, long_columns)
+   end subroutine
+
+   subroutine strided_matrices_are_copied_unless_checks_would_keep_the_copy()
+      real(dp), allocatable :: pairs(:, :)
+      call begin(.false.)
+      allocate (pairs(2, size(values)))
+      pairs(1, :) = values
+      pairs(2, :) = 2*values
+      call solver%setup(row_start, columns, pairs(1, :))
+      call solver%solve(b, x)
+      call expect(near(x, exact), 'strided values')
+      call solver%refresh(int(row_start, int64), int(columns, int64), pairs(2, :))
+      call solver%solve(b, x)
+      call expect(near(2*x, exact), 'a refresh with strided values')
+      call solver%set('corrupt-rate', 0.1)
+      call solver%refresh(row_start, columns, pairs(1, :), stat)
+      call expect_refusal(SHINGLE_ERROR_MISUSE, 'must be contiguous')
+      call solver%set('corrupt-rate', 0)
+      call solver%set('checks', 'on')
+      call solver%setup(int(row_start, int64), int(columns, int64), pairs(1, :), stat=stat)
+      call expect_refusal(SHINGLE_ERROR_MISUSE, 'must be contiguous')
+   end subroutine
+
 end module
 
 ! With an argument, it fails without `stat`, which must stop it.
@@ -230,6 +309,10 @@ program test_module
    call hints_reach_the_library_and_are_withdrawn()
    call the_symmetric_cycle_is_symmetric()
    call checks_repair_from_the_callers_arrays()
+   call a_second_name_follows_the_size_of_the_first()
+   call an_unused_solver_is_assigned_as_a_new_one()
+   call checks_read_pointers_and_dummies_in_place(row_start, columns, values)
+   call strided_matrices_are_copied_unless_checks_would_keep_the_copy()
    call solver%destroy()
    if (failures > 0) error stop 1
 end program
