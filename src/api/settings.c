@@ -2,6 +2,7 @@
 #include "api/settings.h"
 
 #include "io/number.h"
+#include "spelling/suggest.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -13,7 +14,14 @@ static const option *find_option(const char *name, failure *why)
     for (int32_t k = 0; option_at(k); k++)
         if (strcmp(option_at(k)->info.name, name) == 0)
             return option_at(k);
-    (void)FAIL(why, SHINGLE_ERROR_OPTION, "there is no option '%.60s'", name);
+    suggestion guess = suggestion_for(name);
+    for (int32_t k = 0; option_at(k); k++)
+        suggestion_consider(&guess, option_at(k)->info.name);
+    if (guess.best)
+        (void)FAIL(why, SHINGLE_ERROR_OPTION, "there is no option '%.60s'; did you mean %s?", name,
+                   guess.best);
+    else
+        (void)FAIL(why, SHINGLE_ERROR_OPTION, "there is no option '%.60s'", name);
     return NULL;
 }
 

@@ -1,7 +1,7 @@
 #include "cli/arguments.h"
 
 #include "cli/complain.h"
-#include "cli/suggest.h"
+#include "spelling/suggest.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,7 +40,7 @@ static const shingle_option_info *find_flag(command_id command, const char *word
 
 static void refuse_flag(command_id command, const char *command_name, const char *word, const char *name)
 {
-    suggestion guess = {.typed = name};
+    suggestion guess = suggestion_for(name);
     for (int32_t k = 0; flag_at(command, k); k++)
         suggestion_consider(&guess, flag_at(command, k)->name);
     if (guess.best)

@@ -2,7 +2,7 @@
 #include "cli/help.h"
 #include "cli/interrupt.h"
 #include "cli/print.h"
-#include "cli/suggest.h"
+#include "spelling/suggest.h"
 
 #include <errno.h>
 #include <string.h>
@@ -12,7 +12,7 @@ static const command *const COMMANDS[] = {&SOLVE_COMMAND, &ABLATE_COMMAND, &ANAL
 
 static const command *find_command(const char *name)
 {
-    suggestion guess = {.typed = name};
+    suggestion guess = suggestion_for(name);
     for (const command *const *each = COMMANDS; *each; each++) {
         if (strcmp((*each)->name, name) == 0)
             return *each;

@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -62,6 +63,24 @@ START_TEST(every_option_refuses_nonsense_by_name)
 }
 END_TEST
 
+static const char *const MISSPELLINGS[][2] = {
+    {"max_steps", "max-steps"}, {"--max-steps", "max-steps"}, {"MAX_STEPS", "max-steps"},
+    {"maxSteps", "max-steps"},  {"max steps", "max-steps"},   {"--TOL", "tol"},
+    {"tolerance", "tol"},       {"fualt-rate", "fault-rate"}, {"thread", "threads"}};
+
+START_TEST(a_misspelt_option_is_refused_with_the_right_name)
+{
+    char ending[64];
+    (void)snprintf(ending, sizeof ending, "; did you mean %s?", MISSPELLINGS[_i][1]);
+    shingle_solver *solver = solver_with("");
+    ck_assert_int_eq(shingle_set(solver, MISSPELLINGS[_i][0], "1"), SHINGLE_ERROR_OPTION);
+    ck_assert_pstr_eq(strchr(shingle_message(solver), ';'), ending);
+    ck_assert_int_eq(shingle_set_number(solver, "zzzzzz", 1.0), SHINGLE_ERROR_OPTION);
+    ck_assert_str_eq(shingle_message(solver), "there is no option 'zzzzzz'");
+    shingle_destroy(solver);
+}
+END_TEST
+
 START_TEST(options_that_do_not_fit_the_matrix_are_refused_by_name)
 {
     static const char *const MISFITS[][2] = {{"subdomains=101", "subdomains"},
@@ -106,6 +125,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, every_option_takes_its_default_and_each_of_its_choices);
     tcase_add_test(tests, an_option_reads_back_as_it_was_set);
     tcase_add_loop_test(tests, every_option_refuses_nonsense_by_name, 0, 8);
+    tcase_add_loop_test(tests, a_misspelt_option_is_refused_with_the_right_name, 0,
+                        sizeof MISSPELLINGS / sizeof *MISSPELLINGS);
     tcase_add_loop_test(tests, options_that_do_not_fit_the_matrix_are_refused_by_name, 0, 5);
     tcase_add_test(tests, misuse_is_an_error_and_never_a_crash);
 }

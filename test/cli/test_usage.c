@@ -14,6 +14,7 @@ static const struct {
     {"solve --model papre", "poisson2d"},
     {"solve A.mtx --fualt-rate 0.1", "did you mean --fault-rate?"},
     {"solve A.mtx --tolerance=1e-3", "did you mean --tol?"},
+    {"solve A.mtx --MAX_STEPS 5", "did you mean --max-steps?"},
     {"solve A.mtx -json", "did you mean --json?"},
     {"solve A.mtx --zzzzzz", "solve --help"},
     {"solve A.mtx --tol", "--tol needs a value"},
