@@ -78,13 +78,23 @@ static bool prepare(arguments *given, shingle_solver *solver, ablation *study)
     return true;
 }
 
+/* Method auto changes course in some runs and not in others, which would hide the effect under study. It
+ * stays where its choices are the subject: under strategy auto, and with few workers, where it picks the
+ * method. */
+static bool hold_method(const arguments *current, shingle_solver *solver)
+{
+    const bool drifts = strcmp(shingle_get(solver, "method"), "auto") == 0 && !argument(current, "method") &&
+                        !argument(current, "workers") && strcmp(argument(current, "strategy"), "auto") != 0;
+    return !drifts || accepted(solver, shingle_set(solver, "method", "fcg"));
+}
+
 /* Lists may cross in a setting that the library refuses, which is no reason to give up the others. */
 static bool run_setting(const arguments *given, shingle_solver *solver, ablation *study)
 {
     arguments current;
     tally result;
     sweep_arguments(&study->plan, given, &current);
-    if (!options_apply(&current, study->in.problem, solver))
+    if (!options_apply(&current, study->in.problem, solver) || !hold_method(&current, solver))
         return false;
     const shingle_error error = trials_run(&study->stand, &current, &result);
     watch_clear(&study->observer);
@@ -170,7 +180,8 @@ const command ABLATE_COMMAND = {
     "list with commas, and its name in the plural; for several Weibull laws, repeat --weibull.\n"
     "Without any list the methods are fcg,steepest,accelerated, and without any faults the rates are\n"
     "0,0.05,0.1,0.2. Without either, two rows follow: a fifth lost and no filling, and the filling alone.\n"
-    "Here --strategy is multilevel by default, and --max-steps 2000 without --workers.\n"
+    "Here --strategy is multilevel by default. Without --workers, --max-steps is 2000 and --method is\n"
+    "fcg, which unlike auto never changes the preconditioner during a run.\n"
     "The exit status is 1 if no run converged, or after Ctrl-C, which keeps the rows so far.\n",
     "  shingle ablate A.mtx --methods fcg,steepest --fault-rates 0,0.1,0.2 --seeds 11 --csv steps.csv\n"
     "  shingle ablate --model paper --network local --weibull 0.5,38,1,7 --copies 1,2,4,8\n",

@@ -54,16 +54,14 @@ static void fill_row(const sweep *plan, const tally *result, row *line)
 {
     const char *fill = NULL;
     line->count = 0;
-    cell *method = add_cell(line, "method", result->method, NAN);
-    cell *cycle = add_cell(line, "cycle", result->cycle, NAN);
-    method->width = cycle->width = METHOD_WIDTH;
+    add_cell(line, "method", result->method, NAN)->width = METHOD_WIDTH;
+    add_cell(line, "cycle", result->cycle, NAN)->width = METHOD_WIDTH;
     for (const axis *each = plan->axes; each < plan->axes + plan->count; each++) {
         const char *value = axis_value(each, each->at);
-        if (strcmp(each->flag->name, "method") == 0)
-            method->text = value;
-        else if (strcmp(each->flag->name, "fill") == 0)
+        if (strcmp(each->flag->name, "fill") == 0)
             fill = value;
-        else if (has_column(each) && strcmp(each->flag->name, "cycle") != 0)
+        else if (has_column(each) && strcmp(each->flag->name, "method") != 0 &&
+                 strcmp(each->flag->name, "cycle") != 0)
             add_cell(line, each->flag->name, value, NAN)->width = column_width(each);
     }
     add_cell(line, "runs", NULL, result->runs);

@@ -54,7 +54,7 @@ static void count_run(bench *stand, tally *result)
     if (result->converged == result->runs)
         result->status = shingle_outcome_name(shingle_last_outcome(solver));
     if (result->runs == 0) {
-        const char *method = shingle_report_text(solver, "method");
+        const char *method = shingle_get(stand->solver, "method");
         const char *cycle = shingle_report_text(solver, "cycle");
         (void)snprintf(result->method, sizeof result->method, "%s", method ? method : "");
         (void)snprintf(result->cycle, sizeof result->cycle, "%s", cycle ? cycle : "");

@@ -122,6 +122,51 @@ START_TEST(a_run_that_fails_gives_no_step_count)
 }
 END_TEST
 
+/* The square of a grid's Laplacian, on which method auto stops to learn. */
+static void put_plate(const char *path, int32_t side)
+{
+    static const int32_t STENCIL[][3] = {{0, 0, 20}, {-1, 0, -8}, {0, -1, -8}, {-1, -1, 2},
+                                         {1, -1, 2}, {-2, 0, 1},  {0, -2, 1}};
+    FILE *file = fopen(path, "w");
+    ck_assert_ptr_nonnull(file);
+    for (int32_t i = 0; i < side * side; i++) {
+        for (int32_t k = 0; k < COUNT_OF(STENCIL); k++) {
+            const int32_t x = i % side + STENCIL[k][0];
+            const int32_t j = x + side * (i / side + STENCIL[k][1]);
+            if (x >= 0 && x < side && j >= 0)
+                (void)fprintf(file, "%d %d %d\n", i, j, STENCIL[k][2]);
+            if (x >= 0 && x < side && j >= 0 && j != i)
+                (void)fprintf(file, "%d %d %d\n", j, i, STENCIL[k][2]);
+        }
+    }
+    ck_assert_int_eq(fclose(file), 0);
+}
+
+#define ON_PLATE "plate --strategy multilevel --fault-rate 0.2 --tol 1e-6 --threads 1 --json"
+
+START_TEST(every_cell_runs_the_method_that_its_row_names)
+{
+    put_plate("plate", 80);
+    expect(0, "solve " ON_PLATE " --fill none");
+    ck_assert_double_gt(figure("escalations"), 0);
+    expect(0, "solve " ON_PLATE " --fill none --method fcg");
+    const double steps = figure("steps");
+    expect(0, "ablate " ON_PLATE " --fills none,jacobi --seeds 1");
+    ck_assert_int_eq(count_of(out, "\"fcg\""), 2);
+    ck_assert_double_eq(cell(0, "median_steps"), steps);
+}
+END_TEST
+
+START_TEST(a_row_names_auto_or_the_papers_method_where_that_runs)
+{
+    expect(0, "ablate " TINY " --no-preset --strategies auto,multilevel --fault-rate 0 --seeds 1 --csv -");
+    ck_assert_int_eq(count_of(out, "\nauto,"), 1);
+    ck_assert_int_eq(count_of(out, "\nfcg,"), 1);
+    expect(0, "ablate " TINY " --fault-rates 0,0.1 --seeds 1 --csv -");
+    ck_assert_int_eq(count_of(out, "\nsteepest,"), 2);
+}
+END_TEST
+
 START_TEST(a_small_matrix_is_iterated_on_not_factored)
 {
     put_tridiagonal("A.mtx", 2000, 2);
@@ -144,5 +189,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, corruption_can_follow_runs_without_checks);
     tcase_add_test(tests, stall_rates_and_deadlines_are_swept);
     tcase_add_test(tests, a_run_that_fails_gives_no_step_count);
+    tcase_add_test(tests, every_cell_runs_the_method_that_its_row_names);
+    tcase_add_test(tests, a_row_names_auto_or_the_papers_method_where_that_runs);
     tcase_add_test(tests, a_small_matrix_is_iterated_on_not_factored);
 }
