@@ -13,10 +13,32 @@ bool petsc_recognise(source *in)
     return archive_class_at(&file, 0) != 0;
 }
 
-/* Appends a vector or a dense matrix to the values, column after column. */
+/* Unless its viewer has the native format, PETSc writes a dense matrix as a sparse one with every entry. */
+static bool is_full(const object *header)
+{
+    return header->entries == header->rows * header->columns;
+}
+
+static shingle_error pass_full_pattern(archive *file, const object *header)
+{
+    if (archive_expect(file, header->rows + header->entries, file->integer_bytes, "the indices") !=
+        SHINGLE_OK)
+        return file->in->why->code;
+    for (int64_t k = -header->rows; k < header->entries; k++)
+        if (archive_integer(file) != (k < 0 ? header->columns : k % header->columns))
+            return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT,
+                               "damaged: row %" PRId64
+                               " of a dense matrix does not list every column in order",
+                               1 + (k < 0 ? k + header->rows : k / header->columns));
+    return SHINGLE_OK;
+}
+
+/* Appends a vector or a full matrix to the values, column after column. */
 static shingle_error take_dense(archive *file, const object *header, list *values)
 {
-    if (archive_expect(file, header->entries, file->real_bytes, "the values") != SHINGLE_OK ||
+    if ((header->is_sparse && pass_full_pattern(file, header) != SHINGLE_OK) ||
+        archive_detect_reals(file, header->entries) != SHINGLE_OK ||
+        archive_expect(file, header->entries, file->real_bytes, "the values") != SHINGLE_OK ||
         list_reserve(values, header->entries, sizeof(double), file->in) != SHINGLE_OK)
         return file->in->why->code;
     double *block = (double *)values->items + values->count;
@@ -101,8 +123,7 @@ static shingle_error take_dense_matrix(archive *file, const object *header, stor
 {
     list values = {0};
     triplets entries = {.rows = (int32_t)header->rows, .columns = (int32_t)header->columns};
-    const bool taken = archive_detect_reals(file, header->entries) == SHINGLE_OK &&
-                       take_dense(file, header, &values) == SHINGLE_OK &&
+    const bool taken = take_dense(file, header, &values) == SHINGLE_OK &&
                        triplets_add_array(&entries, values.items, file->in) == SHINGLE_OK &&
                        triplets_to_matrix(&entries, matrix, file->in) == SHINGLE_OK;
     free(values.items);
@@ -122,6 +143,37 @@ static shingle_error take_vector(archive *file, int64_t rows, list *values)
     return take_dense(file, &header, values);
 }
 
+static shingle_error pass_matrix(archive *file, const object *header)
+{
+    const int32_t index_bytes = header->is_sparse ? file->integer_bytes : 0;
+    const int32_t entry_bytes = index_bytes + file->real_bytes;
+    if (index_bytes > 0 && archive_expect(file, header->rows, index_bytes, "a further matrix") != SHINGLE_OK)
+        return file->in->why->code;
+    file->next += header->rows * index_bytes;
+    if (archive_expect(file, header->entries, entry_bytes, "a further matrix") != SHINGLE_OK)
+        return file->in->why->code;
+    file->next += header->entries * entry_bytes;
+    return SHINGLE_OK;
+}
+
+/* The next vector or dense column, past matrices such as the preconditioner's. A matrix with other rows
+ * begins another system. */
+static shingle_error find_rhs(archive *file, int64_t rows, list *rhs)
+{
+    while (archive_class_at(file, file->next) == MATRIX_CLASS) {
+        object header;
+        if (archive_header(file, &header) != SHINGLE_OK)
+            return file->in->why->code;
+        if (header.rows != rows)
+            return SHINGLE_OK;
+        if (header.columns == 1 && rows > 1 && is_full(&header))
+            return take_dense(file, &header, rhs);
+        if (pass_matrix(file, &header) != SHINGLE_OK)
+            return file->in->why->code;
+    }
+    return archive_class_at(file, file->next) == VECTOR_CLASS ? take_vector(file, rows, rhs) : SHINGLE_OK;
+}
+
 static shingle_error take_system(archive *file, stored_matrix *matrix)
 {
     object header;
@@ -134,10 +186,8 @@ static shingle_error take_system(archive *file, stored_matrix *matrix)
         archive_load(file, &header) != SHINGLE_OK ||
         (header.is_sparse ? take_sparse_matrix : take_dense_matrix)(file, &header, matrix) != SHINGLE_OK)
         return file->in->why->code;
-    if (archive_class_at(file, file->next) != VECTOR_CLASS)
-        return SHINGLE_OK;
     list rhs = {0};
-    const shingle_error error = take_vector(file, header.rows, &rhs);
+    const shingle_error error = find_rhs(file, header.rows, &rhs);
     matrix->rhs = rhs.items;
     return error;
 }
@@ -146,11 +196,10 @@ static shingle_error take_vectors(archive *file, object *first, list *values)
 {
     if (archive_header(file, first) != SHINGLE_OK)
         return file->in->why->code;
-    if (first->is_sparse)
+    if (!is_full(first))
         return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT,
-                           "the PETSc file begins with a sparse matrix, not a vector");
-    if (archive_load(file, first) != SHINGLE_OK || archive_detect_reals(file, first->entries) != SHINGLE_OK ||
-        take_dense(file, first, values) != SHINGLE_OK)
+                           "the PETSc file begins with a sparse matrix, not a vector or a dense matrix");
+    if (archive_load(file, first) != SHINGLE_OK || take_dense(file, first, values) != SHINGLE_OK)
         return file->in->why->code;
     while (archive_class_at(file, file->next) == VECTOR_CLASS)
         if (take_vector(file, first->rows, values) != SHINGLE_OK)

@@ -7,7 +7,7 @@
 
 bool petsc_recognise(source *in);
 
-/* A matrix, and the vector after it if there is one. */
+/* A matrix, and the first vector after it if there is one. */
 shingle_error petsc_read_matrix(source *in, stored_matrix *matrix);
 
 /* A run of vectors of one length, or the columns of a dense matrix. */

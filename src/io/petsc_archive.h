@@ -35,7 +35,7 @@ shingle_error archive_header(archive *file, object *header);
 /* Tests the first object's promises, and then takes the whole content into memory. */
 shingle_error archive_load(archive *file, const object *first);
 
-/* Finds the width of reals from the `count` of them that come next, which are then known to be there. */
+/* Finds the width of reals from the `count` of them that come next, unless it is known already. */
 shingle_error archive_detect_reals(archive *file, int64_t count);
 
 /* Refuses a file that ends within the next `count` items, named `what`. */

@@ -146,6 +146,53 @@ START_TEST(dense_matrices_are_stored_row_after_row)
 }
 END_TEST
 
+/* As MatView() writes a dense matrix by default. */
+static void add_full_matrix(image *file, int32_t columns, const double *by_rows)
+{
+    add_integers(file, 7, (const int64_t[]){MATRIX, 3, columns, 3L * columns, columns, columns, columns});
+    for (int32_t k = 0; k < 3 * columns; k++)
+        add_integers(file, 1, (const int64_t[]){k % columns});
+    add_reals(file, 3 * columns, by_rows);
+}
+
+START_TEST(a_dense_matrix_in_the_sparse_layout_is_several_columns)
+{
+    image file = empty_image(_i);
+    add_full_matrix(&file, 2, (const double[]){1.5, 4, 0, 5, -3, 0.25});
+    expect_vectors(save(&file), 3, 2, VECTORS);
+    file.bytes[10 * file.integer_bytes - 1] = 1;
+    expect_vectors_refused(save(&file), SHINGLE_ERROR_FORMAT, "damaged: row 2");
+    file = example(_i);
+    add_full_matrix(&file, 1, VECTORS);
+    expect_example_matrix(save(&file), VECTORS);
+}
+END_TEST
+
+START_TEST(the_right_hand_side_is_found_past_the_preconditioners_matrix)
+{
+    image file = example(_i);
+    add_integers(&file, 10, (const int64_t[]){MATRIX, 3, 3, 3, 1, 1, 1, 0, 1, 2});
+    add_reals(&file, 3, REALS);
+    expect_example_matrix(save(&file), NULL);
+    expect_matrix_refused(put_bytes("a", file.bytes, file.length - 1), SHINGLE_ERROR_FORMAT, "truncated");
+    add_integers(&file, 4, (const int64_t[]){MATRIX, 3, 2, -1});
+    add_reals(&file, 6, REALS);
+    add_vector(&file, 3, VECTORS);
+    add_vector(&file, 3, VECTORS + 3);
+    expect_example_matrix(save(&file), VECTORS);
+}
+END_TEST
+
+START_TEST(the_vector_of_another_system_is_not_taken)
+{
+    image file = example(_i);
+    add_integers(&file, 4, (const int64_t[]){MATRIX, 2, 2, -1});
+    add_reals(&file, 4, REALS);
+    add_vector(&file, 2, VECTORS);
+    expect_example_matrix(save(&file), NULL);
+}
+END_TEST
+
 START_TEST(a_run_of_vectors_is_several_columns)
 {
     image file = empty_image(_i);
@@ -220,6 +267,9 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, sbaij_is_unfolded_for_every_block_size, 0, WIDTH_PAIRS);
     tcase_add_test(tests, an_unsymmetric_matrix_is_not_taken_for_sbaij);
     tcase_add_loop_test(tests, dense_matrices_are_stored_row_after_row, 0, WIDTH_PAIRS);
+    tcase_add_loop_test(tests, a_dense_matrix_in_the_sparse_layout_is_several_columns, 0, WIDTH_PAIRS);
+    tcase_add_loop_test(tests, the_right_hand_side_is_found_past_the_preconditioners_matrix, 0, WIDTH_PAIRS);
+    tcase_add_loop_test(tests, the_vector_of_another_system_is_not_taken, 0, WIDTH_PAIRS);
     tcase_add_loop_test(tests, a_run_of_vectors_is_several_columns, 0, WIDTH_PAIRS);
     tcase_add_loop_test(tests, a_cut_file_is_called_truncated, 0, WIDTH_PAIRS);
     tcase_add_loop_test(tests, a_wrong_integer_is_named, 0, WIDTH_PAIRS);
