@@ -35,6 +35,15 @@ static bool load_problem(const arguments *given, input *in)
     return true;
 }
 
+/* Whether values a stride apart are 0, 1, 2 and so on, or the same from 1. */
+static bool counts_up(const double *values, int64_t count, int64_t stride)
+{
+    bool counts = values[0] == 0.0 || values[0] == 1.0;
+    for (int64_t k = 1; k < count && counts; k++)
+        counts = values[k * stride] == values[0] + (double)k;
+    return counts;
+}
+
 /* Reads the file of a flag. A required size of 0 is any. Release the values even after a failure. */
 static bool read_columns(const arguments *given, const char *flag, int32_t rows, int32_t count, columns *read)
 {
@@ -44,11 +53,18 @@ static bool read_columns(const arguments *given, const char *flag, int32_t rows,
     if (shingle_vectors_read(path, &read->rows, &read->count, &read->values, message) != SHINGLE_OK)
         return COMPLAIN("--%s %s", flag, message);
     if (rows > 0 && read->rows != rows)
-        return COMPLAIN("--%s %s has %lld rows, but the matrix has %d", flag, path, (long long)read->rows,
-                        rows);
+        return COMPLAIN("--%s %s has %lld rows, but the matrix has %d%s", flag, path, (long long)read->rows,
+                        rows,
+                        read->rows - 1 == rows && read->values[0] == 0.0 &&
+                                counts_up(read->values, read->count, read->rows)
+                            ? "; if the first numbers the columns, as pandas does, write it with header=False"
+                            : "");
     if (count > 0 && read->count != count)
         return COMPLAIN("--%s %s has %d column%s, but needs %d", flag, path, read->count, plural(read->count),
                         count);
+    if (read->count > 1 && read->rows > 2 && counts_up(read->values, read->rows, 1))
+        remark("--%s %s: the first column counts the rows, but is taken as data; remove it if it is an index",
+               flag, path);
     return read->rows <= INT32_MAX || COMPLAIN("--%s %s has too many rows", flag, path);
 }
 

@@ -1,30 +1,38 @@
 #include "io/bare.h"
 
 #include "io/fields.h"
-#include "io/row.h"
 #include "io/table.h"
 #include "io/triplets.h"
+#include "sparse/adjacency.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #define UNKNOWN_FORMAT "not a Matrix Market, PETSc binary or hypre IJ matrix, nor triplets"
+#define LOOKS_LIKE_EDGES "this looks like a graph's edge list: " LAPLACIAN_ADVICE
 
 /* Indices stay as the file has them until it is known what they count from. */
 typedef struct bare_matrix {
     lines *file;
     triplets found;
     int64_t first_line, last_line;
+    bool begins_with_pair; /* of indices, with no value */
     /* Of the lines after the first: */
     int64_t line_with_zero;    /* one that has an index 0, if any */
     int64_t line_beyond_first; /* one with an index above the first line's, if any */
     bool repeats_first;        /* one has the first line's position */
 } bare_matrix;
 
+static bool is_index(double number)
+{
+    return number == floor(number) && number >= 0.0;
+}
+
 static shingle_error take_index(lines *file, const char *what, double number, int32_t *index)
 {
-    if (number != floor(number) || number < 0.0)
+    if (!is_index(number))
         return FAIL_LINE(
             file, SHINGLE_ERROR_FORMAT,
             "the %s index %.15g is not a whole number from 0 up; without a Matrix Market banner, "
@@ -36,14 +44,40 @@ static shingle_error take_index(lines *file, const char *what, double number, in
     return SHINGLE_OK;
 }
 
+/* The first row of a dense one: no loop, and no negative weight. */
+static bool begins_adjacency(const double *cell, int64_t columns)
+{
+    bool begins = columns > 2 && cell[0] == 0.0 && (columns != 4 || cell[1] != 0.0);
+    for (int64_t k = 1; k < columns && begins; k++)
+        begins = cell[k] >= 0.0;
+    return begins;
+}
+
+/* One pair of indices may be a triplet that lacks its value, so the next line decides, unless it is on the
+ * diagonal. */
+static shingle_error take_other_line(bare_matrix *matrix, const double *cell, int64_t columns)
+{
+    lines *file = matrix->file;
+    if (columns == 2 && is_index(cell[0]) && is_index(cell[1])) {
+        if (matrix->begins_with_pair)
+            return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT, LOOKS_LIKE_EDGES);
+        matrix->begins_with_pair = cell[0] != cell[1];
+        if (matrix->begins_with_pair)
+            return SHINGLE_OK;
+    }
+    if (begins_adjacency(cell, columns))
+        return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT, LOOKS_LIKE_ADJACENCY);
+    return FAIL_LINE(
+        file, SHINGLE_ERROR_FORMAT, UNKNOWN_FORMAT ", which have 3 columns, not %" PRId64 "%s", columns,
+        columns == 4 ? "; MATLAB's fourth is an imaginary part, and only real systems are solved" : "");
+}
+
 static shingle_error take_line(void *context, const double *cell, int64_t columns)
 {
     bare_matrix *matrix = context;
     lines *file = matrix->file;
     if (columns != 3)
-        return FAIL_LINE(
-            file, SHINGLE_ERROR_FORMAT, UNKNOWN_FORMAT ", which have 3 columns, not %" PRId64 "%s", columns,
-            columns == 4 ? "; MATLAB's fourth is an imaginary part, and only real systems are solved" : "");
+        return take_other_line(matrix, cell, columns);
     triplet entry = {.value = cell[2]};
     if (take_index(file, "row", cell[0], &entry.row) != SHINGLE_OK ||
         take_index(file, "column", cell[1], &entry.column) != SHINGLE_OK)
@@ -131,25 +165,46 @@ static shingle_error infer_sizes(bare_matrix *matrix, int32_t *base)
 static shingle_error to_matrix(bare_matrix *matrix, stored_matrix *result)
 {
     int32_t base = 1;
-    if ((begins_with_sizes(matrix) ? drop_sizes(matrix) : infer_sizes(matrix, &base)) != SHINGLE_OK)
-        return matrix->file->in->why->code;
+    source *in = matrix->file->in;
+    const triplet *first = matrix->found.entries.items;
+    const bool sized = begins_with_sizes(matrix);
+    const bool edges = !(sized && first->row == first->column) && triplets_show_graph(&matrix->found);
+    const shingle_error error = sized ? drop_sizes(matrix) : infer_sizes(matrix, &base);
+    if (error != SHINGLE_OK)
+        return edges ? FAIL_SOURCE(in, error, LOOKS_LIKE_EDGES) : error;
     triplet *entry = matrix->found.entries.items;
     for (int64_t k = 0; k < matrix->found.entries.count; k++) {
         entry[k].row -= base;
         entry[k].column -= base;
     }
     matrix->found.columns = matrix->found.rows;
-    return triplets_to_matrix(&matrix->found, result, matrix->file->in);
+    return triplets_to_matrix(&matrix->found, result, in);
+}
+
+/* For nodes with names: the headings of Gephi and igraph, or the attributes that NetworkX puts after an edge.
+ */
+static bool opens_edge_list(const char *text)
+{
+    char letters[sizeof "sourcetarget"] = "";
+    size_t length = 0;
+    for (const char *at = text; *at != '\0' && length + 1 < sizeof letters; at++)
+        if (strchr(" \t,;\"", *at) == NULL)
+            letters[length++] = *at;
+    const char *brace = strchr(text, '{');
+    return strcasecmp(letters, "sourcetarget") == 0 || strncasecmp(letters, "fromto", 6) == 0 ||
+           (brace != NULL && brace != skip_blanks(text) && (brace[1] == '}' || brace[1] == '\''));
 }
 
 shingle_error bare_read_matrix(lines *file, stored_matrix *matrix)
 {
     const excerpt opening = field_excerpt(file->text);
     const int64_t opening_line = file->number;
-    const bool opens_with_words = row_is_heading(file->text);
+    const bool edges = opens_edge_list(file->text);
     bare_matrix bare = {.file = file};
-    shingle_error error = table_visit(file, take_line, &bare);
-    if (bare.first_line == 0 && (error == SHINGLE_OK || (error == SHINGLE_ERROR_FORMAT && opens_with_words)))
+    shingle_error error = table_visit(file, 3, take_line, &bare);
+    if (bare.first_line == 0 && edges && (error == SHINGLE_OK || file->number == opening_line))
+        error = FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT, LOOKS_LIKE_EDGES);
+    else if (bare.first_line == 0 && error == SHINGLE_OK)
         error = FAIL_FILE(file->in->why, SHINGLE_ERROR_FORMAT, file->in->name, opening_line,
                           UNKNOWN_FORMAT ": expected %%%%MatrixMarket, found '%s'", opening.text);
     if (error == SHINGLE_OK)

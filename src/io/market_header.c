@@ -2,6 +2,7 @@
 
 #include "io/fields.h"
 #include "io/row.h"
+#include "sparse/adjacency.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -69,7 +70,8 @@ static shingle_error read_number_type(lines *file, const char **at)
         return FAIL_LINE(file, SHINGLE_ERROR_FORMAT,
                          "the values are complex, and only real systems are solved");
     if (field_is(at, "pattern"))
-        return FAIL_LINE(file, SHINGLE_ERROR_FORMAT, "a pattern file holds positions but no values");
+        return FAIL_LINE(file, SHINGLE_ERROR_FORMAT,
+                         "a pattern file holds positions but no values; if it is a graph, " LAPLACIAN_ADVICE);
     return refuse_word(file, *at, "field", "real or integer");
 }
 

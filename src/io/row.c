@@ -25,6 +25,12 @@ static bool is_missing_value(const char *text)
     return false;
 }
 
+/* A spreadsheet's #N/A is no comment. */
+static bool ends_row(const char *text)
+{
+    return ends_line(*text) && !is_missing_value(text);
+}
+
 bool row_is_empty(const char *text)
 {
     text = skip_blanks(text);
@@ -58,21 +64,35 @@ bool row_holds_number(const char *text)
     return false;
 }
 
-char *row_find_separator(char *text, char separator)
+size_t row_cell_length(const char *text, char separator)
 {
-    for (bool quoted = false; *text != '\0'; text++) {
-        quoted ^= *text == '"';
-        if (!quoted && (separator == ' ' ? is_blank(*text) : *text == separator))
+    size_t length = 0;
+    for (bool quoted = false; text[length] != '\0'; length++) {
+        quoted ^= text[length] == '"';
+        if (!quoted && (separator == ' ' ? is_blank(text[length]) : text[length] == separator))
             break;
     }
-    return text;
+    return length;
 }
 
-char row_choose_separator(char *text)
+int64_t row_count_cells(const char *text, char separator)
 {
-    if (*row_find_separator(text, ';') != '\0')
+    int64_t cells = 0;
+    int64_t filled = 0;
+    for (text = skip_blanks(text); !ends_row(text); text = skip_blanks(text + (*text != '\0'))) {
+        const size_t length = row_cell_length(text, separator);
+        cells++;
+        filled = length > 0 ? cells : filled;
+        text += length;
+    }
+    return filled;
+}
+
+char row_choose_separator(const char *text)
+{
+    if (text[row_cell_length(text, ';')] != '\0')
         return ';';
-    return *row_find_separator(text, ',') != '\0' ? ',' : ' ';
+    return text[row_cell_length(text, ',')] != '\0' ? ',' : ' ';
 }
 
 bool row_could_be_one_number(const char *text)
@@ -92,7 +112,7 @@ bool row_could_be_one_number(const char *text)
 void row_trim(char *text, char separator)
 {
     size_t length = 0;
-    while (text[length] != '\0' && !(length > 0 && is_blank(text[length - 1]) && ends_line(text[length])))
+    while (text[length] != '\0' && !(length > 0 && is_blank(text[length - 1]) && ends_row(text + length)))
         length++;
     while (length > 0 && (is_blank(text[length - 1]) || text[length - 1] == separator))
         length--;

@@ -2,6 +2,7 @@
 
 #include "io/fields.h"
 #include "io/hypre.h"
+#include "io/labels.h"
 #include "io/market.h"
 #include "io/row.h"
 
@@ -11,33 +12,36 @@
 typedef struct table {
     lines *file;
     char separator;
-    bool numbered;      /* the heading's first cell is empty, so that column counts the rows */
+    heading above;
+    labelling labels;
     bool commas_divide; /* some line shows that the commas are not inside numbers */
     bool seen_point, seen_decimal_comma;
     bool has_heading;
     int64_t doubtful_line; /* the last heading, if it may be a spoiled row */
+    excerpt doubtful_cell;
     int64_t first_line;
     double first_label;
     int64_t rows, columns;
     list values;      /* row after row */
     table_taker take; /* if not NULL, takes each row out of the values */
     void *context;
-    bool unlike_hypre;    /* some line is not spelt as in hypre's vectors */
-    int64_t hypre_values; /* lines spelt as their values */
+    int64_t taken_columns; /* what it expects */
+    bool unlike_hypre;     /* some line is not spelt as in hypre's vectors */
+    int64_t hypre_values;  /* lines spelt as their values */
 } table;
 
 static shingle_error note_heading(table *sheet)
 {
     const char *text = skip_blanks(sheet->file->text);
     if (strchr(text, LINES_NUL) != NULL)
-        return FAIL_LINE(sheet->file, SHINGLE_ERROR_FORMAT, "binary data that is not a PETSc vector");
-    const char *after_first = strncmp(text, "\"\"", 2) == 0 ? text + 2 : text;
+        return FAIL_LINE(sheet->file, SHINGLE_ERROR_FORMAT, "binary data that is not in PETSc's format");
     const char *comma = strchr(text, ',');
     const bool like_a_row = row_holds_number(text) || strcmp(text, "\"\"") == 0;
-    sheet->numbered = *after_first == ',' || *after_first == ';';
+    sheet->above = heading_of(sheet->file->text);
     /* A vector that lost its first row has the wrong length, but nothing would tell a taker. */
-    const bool suspect = sheet->has_heading || (sheet->take != NULL && !sheet->numbered);
+    const bool suspect = sheet->has_heading || (sheet->take != NULL && !sheet->above.unnamed);
     sheet->doubtful_line = suspect && like_a_row ? sheet->file->number : 0;
+    sheet->doubtful_cell = field_excerpt(text);
     sheet->has_heading = true;
     sheet->commas_divide = comma != NULL && !ends_field(comma[1]);
     return SHINGLE_OK;
@@ -72,20 +76,25 @@ static shingle_error read_cell(table *sheet, char *cell, double *value)
     return field_end(sheet->file, at, "value; use decimal points and one kind of separator");
 }
 
-static shingle_error check_label(table *sheet, double label)
+static shingle_error check_label(table *sheet, char *cell)
 {
+    double label = 0.0;
+    if (sheet->labels == LABELS_NAMES)
+        return SHINGLE_OK;
+    if (read_cell(sheet, cell, &label) != SHINGLE_OK)
+        return sheet->file->in->why->code;
     if (sheet->rows == 0)
         sheet->first_label = label;
     if (label != sheet->first_label + (double)sheet->rows)
-        return FAIL_LINE(
-            sheet->file, SHINGLE_ERROR_FORMAT,
-            "the first column has no heading, yet it does not count the rows; name it or remove it");
+        return FAIL_LINE(sheet->file, SHINGLE_ERROR_FORMAT, LABELS_DO_NOT_COUNT);
     return SHINGLE_OK;
 }
 
-static shingle_error add_value(table *sheet, double value)
+static shingle_error add_value(table *sheet, char *cell)
 {
-    if (list_reserve(&sheet->values, 1, sizeof value, sheet->file->in) != SHINGLE_OK)
+    double value = 0.0;
+    if (read_cell(sheet, cell, &value) != SHINGLE_OK ||
+        list_reserve(&sheet->values, 1, sizeof value, sheet->file->in) != SHINGLE_OK)
         return sheet->file->in->why->code;
     ((double *)sheet->values.items)[sheet->values.count++] = value;
     return SHINGLE_OK;
@@ -93,29 +102,53 @@ static shingle_error add_value(table *sheet, double value)
 
 static shingle_error read_cells(table *sheet, char *cell)
 {
-    for (bool is_label = sheet->numbered; cell != NULL; is_label = false) {
+    for (bool is_label = sheet->labels >= LABELS_NUMBERS; cell != NULL; is_label = false) {
         while (is_blank(*cell))
             cell++;
-        char *end = row_find_separator(cell, sheet->separator);
+        char *end = cell + row_cell_length(cell, sheet->separator);
         char *next = *end != '\0' ? end + 1 : NULL;
         *end = '\0';
-        double value = 0.0;
-        if (read_cell(sheet, cell, &value) != SHINGLE_OK ||
-            (is_label ? check_label(sheet, value) : add_value(sheet, value)) != SHINGLE_OK)
+        if ((is_label ? check_label : add_value)(sheet, cell) != SHINGLE_OK)
             return sheet->file->in->why->code;
         cell = next;
     }
     return SHINGLE_OK;
 }
 
+static void begin_rows(table *sheet, char *text)
+{
+    sheet->above.unnamed |= sheet->above.after_tab && !is_blank(*text) && strchr(text, '\t') != NULL;
+    row_trim(text, ' ');
+    sheet->separator = row_choose_separator(text);
+    sheet->first_line = sheet->file->number;
+    sheet->labels = labels_judge(&sheet->above, text);
+    /* A taker cannot wait for the last row, but it knows how many columns it needs. */
+    if (sheet->labels == LABELS_POSSIBLE && sheet->take != NULL)
+        sheet->labels = row_count_cells(text, sheet->separator) == sheet->taken_columns + 1 ? LABELS_NUMBERS
+                                                                                            : LABELS_NONE;
+    sheet->commas_divide |= sheet->labels >= LABELS_NUMBERS;
+}
+
+/* pandas heads unnamed columns 0, 1, 2 and so on. That passes for a row until a longer one follows. */
+static void reconsider_first_row(table *sheet, const char *text)
+{
+    const int64_t columns = sheet->columns;
+    bool heads = !sheet->has_heading && sheet->take == NULL && sheet->labels == LABELS_NONE &&
+                 row_count_cells(text, sheet->separator) == columns + 1;
+    for (int64_t k = 0; k < columns && heads; k++)
+        heads = ((const double *)sheet->values.items)[k] == (double)k;
+    if (!heads)
+        return;
+    sheet->above = (heading){.unnamed = true};
+    sheet->has_heading = sheet->unlike_hypre = true;
+    sheet->rows = sheet->values.count = 0;
+}
+
 static shingle_error read_row(table *sheet)
 {
     char *text = sheet->file->text;
-    if (sheet->rows == 0) {
-        row_trim(text, ' ');
-        sheet->separator = row_choose_separator(text);
-        sheet->first_line = sheet->file->number;
-    }
+    if (sheet->rows == 0)
+        begin_rows(sheet, text);
     sheet->commas_divide = sheet->commas_divide || !row_could_be_one_number(text);
     row_trim(text, sheet->separator);
     const hypre_spelling spelling = sheet->unlike_hypre ? HYPRE_NEITHER : hypre_vector_spelling(text);
@@ -125,6 +158,8 @@ static shingle_error read_row(table *sheet)
     if (read_cells(sheet, text) != SHINGLE_OK)
         return sheet->file->in->why->code;
     const int64_t columns = sheet->values.count - before;
+    if (columns == 0)
+        return FAIL_LINE(sheet->file, SHINGLE_ERROR_FORMAT, "a cell is empty");
     if (sheet->rows++ == 0)
         sheet->columns = columns;
     if (columns != sheet->columns)
@@ -146,12 +181,16 @@ static shingle_error read_line(table *sheet)
                          "only comments may come before the Matrix Market banner");
     if (row_is_empty(text))
         return SHINGLE_OK;
-    if (sheet->rows == 0 && row_is_heading(text))
+    if (sheet->rows == 1)
+        reconsider_first_row(sheet, text);
+    if (sheet->rows == 0 && row_is_heading(text) && labels_judge(&sheet->above, text) != LABELS_NAMES)
         return note_heading(sheet);
     if (sheet->doubtful_line > 0)
-        return FAIL_FILE(
-            sheet->file->in->why, SHINGLE_ERROR_FORMAT, sheet->file->in->name, sheet->doubtful_line,
-            "ambiguous: a second heading, or a row whose first cell is not a number; begin a heading with #");
+        return FAIL_FILE(sheet->file->in->why, SHINGLE_ERROR_FORMAT, sheet->file->in->name,
+                         sheet->doubtful_line,
+                         "ambiguous: '%s' begins a heading, or a row whose first cell is not a number; begin "
+                         "a heading with #",
+                         sheet->doubtful_cell.text);
     return read_row(sheet);
 }
 
@@ -184,7 +223,11 @@ static shingle_error to_vectors(const table *sheet, stored_vectors *vectors)
         return FAIL_SOURCE_MEMORY(in);
     for (int64_t k = 0; k < sheet->values.count; k++)
         vectors->value[k % sheet->columns * sheet->rows + k / sheet->columns] = by_rows[k];
-    return sheet->unlike_hypre ? SHINGLE_OK : hypre_extract_vector(vectors, sheet->hypre_values, in);
+    if (sheet->labels == LABELS_POSSIBLE)
+        return labels_settle(vectors, in, sheet->first_line);
+    return sheet->unlike_hypre || sheet->labels != LABELS_NONE
+               ? SHINGLE_OK
+               : hypre_extract_vector(vectors, sheet->hypre_values, in);
 }
 
 shingle_error table_read(lines *file, stored_vectors *vectors)
@@ -197,9 +240,9 @@ shingle_error table_read(lines *file, stored_vectors *vectors)
     return error;
 }
 
-shingle_error table_visit(lines *file, table_taker take, void *context)
+shingle_error table_visit(lines *file, int64_t columns, table_taker take, void *context)
 {
-    table sheet = {.file = file, .take = take, .context = context};
+    table sheet = {.file = file, .take = take, .context = context, .taken_columns = columns};
     const shingle_error error = read_lines(&sheet);
     free(sheet.values.items);
     return error;

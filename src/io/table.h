@@ -8,8 +8,9 @@
 /* Reads from the current line to the end. */
 shingle_error table_read(lines *file, stored_vectors *vectors);
 
-/* The same, but hands each row to `take` while its line is the file's current one, and stops at its error. */
+/* The same, but hands each row to `take` while its line is the file's current one, and stops at its error.
+ * `columns` is how many it expects, which tells row numbers from data; it may be given others. */
 typedef shingle_error (*table_taker)(void *context, const double *cells, int64_t columns);
-shingle_error table_visit(lines *file, table_taker take, void *context);
+shingle_error table_visit(lines *file, int64_t columns, table_taker take, void *context);
 
 #endif

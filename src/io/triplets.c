@@ -1,5 +1,8 @@
 #include "io/triplets.h"
 
+#include "runtime/minmax.h"
+#include "sparse/adjacency.h"
+
 #include <math.h>
 
 shingle_error triplets_add_array(triplets *matrix, const double *values, source *in)
@@ -9,6 +12,20 @@ shingle_error triplets_add_array(triplets *matrix, const double *values, source 
             if (*values != 0.0 && triplets_add(matrix, (triplet){row, column, *values}, in) != SHINGLE_OK)
                 return in->why->code;
     return SHINGLE_OK;
+}
+
+bool triplets_show_graph(const triplets *matrix)
+{
+    const triplet *entry = matrix->entries.items;
+    entry_census seen = {0};
+    int32_t least = INT32_MAX;
+    int32_t most = 0;
+    for (int64_t k = 0; k < matrix->entries.count; k++) {
+        census_add(&seen, entry[k].row, entry[k].column, entry[k].value);
+        least = min_int(least, min_int(entry[k].row, entry[k].column));
+        most = max_int(most, max_int(entry[k].row, entry[k].column));
+    }
+    return census_shows_graph(&seen, (int64_t)most - least + 1);
 }
 
 /* With fewer entries than rows, one of the first count + 1 rows lacks its diagonal. Refusing here keeps a
@@ -27,8 +44,9 @@ static shingle_error refuse_missing_diagonal(const triplets *matrix, source *in)
     while (has_diagonal[row])
         row++;
     free(has_diagonal);
-    return FAIL_SOURCE(in, SHINGLE_ERROR_DIAGONAL, "row %d has no diagonal entry (rows: %d, entries: %d)",
-                       row + 1, matrix->rows, count);
+    return FAIL_SOURCE(in, SHINGLE_ERROR_DIAGONAL, "row %d has no diagonal entry (rows: %d, entries: %d)%s",
+                       row + 1, matrix->rows, count,
+                       triplets_show_graph(matrix) ? "; " LOOKS_LIKE_ADJACENCY : "");
 }
 
 static int64_t expanded_count(const triplets *matrix)

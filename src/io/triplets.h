@@ -27,6 +27,9 @@ static inline shingle_error triplets_add(triplets *matrix, triplet entry, source
     return SHINGLE_OK;
 }
 
+/* Whether the entries look like weighted edges. */
+bool triplets_show_graph(const triplets *matrix);
+
 /* Adds the non-zeros of an array stored column after column: all of it, or its lower triangle if mirrored. */
 shingle_error triplets_add_array(triplets *matrix, const double *values, source *in);
 

@@ -1,6 +1,7 @@
 #include "sparse/import.h"
 
 #include "runtime/minmax.h"
+#include "sparse/adjacency.h"
 #include "sparse/renumber.h"
 #include "sparse/symmetry.h"
 
@@ -9,6 +10,15 @@
 
 /* A diagonal within 2^+-40 leaves single precision room on both sides. */
 enum { MODERATE_EXPONENT = 40 };
+
+static bool looks_like_graph(const csr *a)
+{
+    entry_census seen = {0};
+    for (int32_t i = 0; i < a->rows; i++)
+        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
+            census_add(&seen, i, a->column[k], a->value[k]);
+    return census_shows_graph(&seen, a->rows);
+}
 
 static shingle_error name_bad_entry(const csr *a, failure *why)
 {
@@ -20,8 +30,8 @@ static shingle_error name_bad_entry(const csr *a, failure *why)
     for (int32_t i = 0; i < a->rows; i++)
         if (csr_find(a, i, i) == 0.0)
             return FAIL(why, SHINGLE_ERROR_DIAGONAL,
-                        "the diagonal entry of row %d is zero or missing, so the matrix is not definite",
-                        i + 1);
+                        "the diagonal entry of row %d is zero or missing, so the matrix is not definite%s",
+                        i + 1, looks_like_graph(a) ? "; " LOOKS_LIKE_ADJACENCY : "");
     return SHINGLE_OK;
 }
 

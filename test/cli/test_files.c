@@ -98,6 +98,52 @@ START_TEST(a_failed_write_to_standard_output_is_an_error)
 }
 END_TEST
 
+static const char *const GRAPHS[] = {
+    "# Nodes: 3 Edges: 2\n0\t1\n1\t2\n",
+    "1,2\n2,3\n",
+    "\"from\" \"to\"\n\"1\" 1 2\n\"2\" 2 3\n",
+    "Source,Target\nann,bob\nbob,cy\n",
+    "0 1 {}\n1 2 {}\n",
+    "ann bob {'weight': 2}\n",
+    "1 2 0.5\n2 3 2\n",
+    "2 3 4\n1 2 1\n", /* the first edge could pass for the sizes */
+    "1 2 1\n2 1 1\n2 3 1\n3 2 1\n",
+    "0 1 1 0\n1 0 0 0\n1 0 0 1\n0 0 1 0\n",
+    ",0,1,2,3,4\n0,0,0,1,0,0\n",
+    "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n",
+    (SYMMETRIC "3 3 2\n2 1 1\n3 2 1\n"),
+    (SYMMETRIC "3 3 4\n2 1 1\n3 2 1\n3 1 1\n1 1 1\n"),
+    (GENERAL "3 3 3\n1 2 1\n2 3 1\n3 1 1\n"),
+};
+
+START_TEST(a_graph_is_refused_with_the_way_to_its_laplacian)
+{
+    put_text("graph", GRAPHS[_i]);
+    expect_refusal("solve graph", "a graph");
+    assert_says(err, "its Laplacian D - W");
+}
+END_TEST
+
+START_TEST(a_matrix_that_lacks_a_diagonal_entry_is_not_called_a_graph)
+{
+    put_text("A",
+             _i == 0 ? SYMMETRIC "3 3 4\n1 1 2\n2 1 1\n2 2 2\n3 2 1\n" : SYMMETRIC "3 3 2\n2 1 -1\n3 2 1\n");
+    expect_refusal("solve A", "diagonal entry");
+    ck_assert_ptr_null(strstr(err, "graph"));
+}
+END_TEST
+
+START_TEST(an_index_or_a_heading_that_passes_for_data_is_pointed_out)
+{
+    put_tridiagonal("A.mtx", 3, 2);
+    put_text("b.csv", "node,load\n0,0.5\n1,0.5\n2,0.5\n");
+    expect(0, "solve A.mtx --rhs b.csv");
+    assert_says(err, "the first column counts the rows");
+    put_text("b.csv", "0\n0.5\n0.5\n0.5\n");
+    expect_refusal("solve A.mtx --rhs b.csv", "header=False");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
@@ -109,4 +155,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_replaced_history_keeps_its_link_and_its_mode);
     tcase_add_test(tests, the_report_makes_way_for_a_solution_on_standard_output);
     tcase_add_loop_test(tests, a_failed_write_to_standard_output_is_an_error, 0, COUNT_OF(PRINTERS));
+    tcase_add_loop_test(tests, a_graph_is_refused_with_the_way_to_its_laplacian, 0, COUNT_OF(GRAPHS));
+    tcase_add_loop_test(tests, a_matrix_that_lacks_a_diagonal_entry_is_not_called_a_graph, 0, 2);
+    tcase_add_test(tests, an_index_or_a_heading_that_passes_for_data_is_pointed_out);
 }
