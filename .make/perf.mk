@@ -53,13 +53,13 @@ perf-peers: $(PEERS_PROGRAMS) ## compare with hypre, PETSc and CHOLMOD; takes WO
 	@WORKLOADS='$(WORKLOADS)' SOLVERS='$(SOLVERS)' MATRICES='$(MATRICES)' REPEATS='$(REPEATS)' \
 	    sh perf/peers/run.sh $(BUILD)/peers
 
-RACERS = $(if $(filter stored,$(PEERS)),$(call peers,judge),$(PEERS_PROGRAMS))
+RACERS = $(if $(filter stored none,$(PEERS)),$(call peers,judge),$(PEERS_PROGRAMS))
 race_flag = $(if $($1),--$2='$($1)')
 perf-applications: $(BUILD)/shingle $(RACERS) ## race the peers on systems from applications; takes SYSTEMS, SEEDS or SCALES
 	@$(RUN_PYTHON) -m applications.main $(BUILD) $(call race_flag,SYSTEMS,systems) $(call race_flag,SEEDS,seeds) \
 	    $(call race_flag,SCALES,scales) $(call race_flag,REPEATS,repeats) $(call race_flag,PEERS,peers) \
 	    $(call race_flag,OPTIONS,options) $(call race_flag,CACHE,cache) $(call race_flag,CORES,cores) \
-	    $(call race_flag,LAUNCHER,launcher)
+	    $(call race_flag,LAUNCHER,launcher) $(call race_flag,PROGRAM,program) $(call race_flag,FAULT_RATE,fault-rate)
 
 test-applications: $(BUILD)/shingle $(PEERS_PROGRAMS) python ## test the generators and the measurements at small sizes
 	@SHINGLE_BUILD=$(BUILD) $(RUN_WITH_PACKAGE) -m unittest discover -s test/applications

@@ -1,6 +1,7 @@
 """Times one solve in a fresh process. One residual, in extended precision, judges every answer."""
 import datetime
 import json
+import math
 import os
 import re
 import subprocess
@@ -25,6 +26,11 @@ class Bench(NamedTuple):
     scratch: Path
     cores: int
     launcher: Sequence[str] = ()  # goes before each timed command
+    other_program: Path | None = None  # is timed in place of the build's own
+
+    @property
+    def program(self) -> Path:
+        return (self.other_program or self.build / "shingle").absolute()
 
     @property
     def setting(self) -> str:
@@ -32,33 +38,34 @@ class Bench(NamedTuple):
         return f"{model[1] if model else os.uname().machine}, {self.cores} cores, {datetime.date.today()}"
 
     def launch(self, command: Sequence[str | Path], threads: int) -> subprocess.CompletedProcess[str]:
-        """The thread limit also holds for CHOLMOD's own loops, which ask for four threads."""
+        """The thread limit also holds for CHOLMOD's own loops, which ask for four threads.
+        Open MPI would wait a second or two before it ends the ranks of a peer that was cut short."""
         variables = {"LC_ALL": "C", "GLIBC_TUNABLES": MALLOC, "OMP_NUM_THREADS": str(threads),
-                     "OMP_THREAD_LIMIT": str(threads)}
+                     "OMP_THREAD_LIMIT": str(threads), "OMPI_MCA_odls_base_sigkill_timeout": "0"}
         return subprocess.run([*self.launcher, *command], env=os.environ | variables, stdin=subprocess.DEVNULL,
                               capture_output=True, text=True)
 
     def hints(self, case: Case) -> list[str | Path]:
         """A build from before --gradient can be timed too."""
-        if case.gradient and "--gradient" in subprocess.check_output([self.build / "shingle", "solve", "--help"],
-                                                                     text=True):
+        if case.gradient and "--gradient" in subprocess.check_output([self.program, "solve", "--help"], text=True):
             return ["--gradient", case.gradient, "--coordinates", case.vertices]
         return ["--coordinates", case.coordinates] if case.coordinates else []
 
-    def time_shingle(self, case: Case, options: Sequence[str]) -> Run:
+    def time_shingle(self, case: Case, options: Sequence[str], name: str = SHINGLE) -> Run:
         x = self.scratch / "x.mtx"
         x.unlink(missing_ok=True)
-        done = self.launch([self.build / "shingle", "solve", case.matrix, "--rhs", case.rhs, *self.hints(case),
+        done = self.launch([self.program, "solve", case.matrix, "--rhs", case.rhs, *self.hints(case),
                             *options, "--json", "--quiet", "-o", x], self.cores)
         if not x.exists():
             print(done.stderr.strip() or done.stdout.strip(), file=sys.stderr)
-            return Run(case.label, SHINGLE, FAILED, setting=self.setting)
+            return Run(case.label, name, FAILED, setting=self.setting)
         report = json.loads(done.stdout)
         verdict = subprocess.check_output([self.build / "peers" / "judge", case.matrix, case.rhs, x], text=True)
         status, residual = verdict.split(",")
-        return Run(case.label, SHINGLE, status, report["setup_seconds"] + report["solve_seconds"],
+        return Run(case.label, name, status, report["setup_seconds"] + report["solve_seconds"],
                    report["setup_seconds"], report["steps"], float(residual), report["peak_bytes"] / 1e6,
-                   report["unknowns"], report["nonzeros"], self.setting)
+                   report["unknowns"], report["nonzeros"], self.setting, report.get("strategy", ""),
+                   report.get("discarded_time_share", math.nan))
 
     def prepare(self, case: Case) -> None:
         """Lays the system out for the peers, in place of the last one."""

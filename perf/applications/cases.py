@@ -31,6 +31,11 @@ class Case(NamedTuple):
         return self.file("_b.mtx")
 
     @property
+    def order(self) -> Path:
+        """Exists if the system was renumbered."""
+        return self.file("_order.mtx")
+
+    @property
     def coordinates(self) -> Path | None:
         return self.optional("_xyz.mtx")
 

@@ -1,5 +1,6 @@
 """Writes one system: NAME.petsc with its right-hand side, which is also in NAME_b.mtx. An elastic body's nodes are in
-NAME_xyz.mtx, and edge elements have NAME_gradient.mtx and NAME_vertices.mtx."""
+NAME_xyz.mtx, and edge elements have NAME_gradient.mtx and NAME_vertices.mtx. If --fair has renumbered the system,
+NAME_order.mtx has the former number of each node, counted from 0."""
 import argparse
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import scipy.io
 import scipy.sparse as sp
 
 from .cases import Case
-from .systems.catalogue import APPLICATIONS, HARD_CASES, generate
+from .ordering import fair_order, renumber
+from .systems.catalogue import APPLICATIONS, HARD_BY_THEIR_ORDER, HARD_CASES, generate
 from .systems.system import Array, EdgeMesh, System
 
 PETSC_VECTOR, PETSC_MATRIX = 1211214, 1211216
@@ -32,9 +34,13 @@ def write_edges(case: Case, edges: EdgeMesh) -> None:
     scipy.io.mmwrite(case.file("_gradient.mtx"), edges.gradient, symmetry="general", precision=17)
 
 
-def write(case: Case, system: System) -> None:
+def write(case: Case, system: System, order: Array | None = None) -> None:
     """The matrix appears last and whole, so an interrupted run leaves nothing that passes for a system."""
     case.folder.mkdir(parents=True, exist_ok=True)
+    case.order.unlink(missing_ok=True)
+    if order is not None:
+        system = renumber(system, order)
+        write_array(case.order, order[:, None])
     write_array(case.rhs, system.b[:, None])
     if system.xyz is not None:
         write_array(case.file("_xyz.mtx"), system.xyz)
@@ -50,6 +56,7 @@ def main() -> None:
     parser.add_argument("folder", metavar="FOLDER", nargs="?", type=Path)
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the number of unknowns, roughly")
     parser.add_argument("--seed", type=int, default=1, help="varies geometry and coefficients")
+    parser.add_argument("--fair", action="store_true", help="number the unknowns as for the race")
     parser.add_argument("--list", action="store_true", help="describe the systems")
     given = parser.parse_args()
     if given.list:
@@ -62,7 +69,7 @@ def main() -> None:
         parser.error("a hard case has one size and one seed")
     case = Case(given.folder, given.name, given.seed, given.scale)
     system = generate(case.name, case.scale, case.seed)
-    write(case, system)
+    write(case, system, fair_order(system) if given.fair and case.name not in HARD_BY_THEIR_ORDER else None)
     print(f"Wrote {case.matrix}: {len(system.b)} unknowns, {system.A.nnz} non-zeros")
 
 

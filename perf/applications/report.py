@@ -1,4 +1,4 @@
-"""The table and the plot."""
+"""The tables and the plot."""
 import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,38 +9,104 @@ from .runs import CONVERGED, Run, fastest
 class Result(NamedTuple):
     shingle: Run
     peers: Sequence[Run]
+    faulty: Run | None = None  # Shingle's run under faults
+    renumbered: bool = False
+
+    def lead(self, own: Run | None) -> float | None:
+        """How many times faster a run is than the fastest peer, where both converged."""
+        peer = fastest(self.peers)
+        return peer.seconds / own.seconds if peer and own and own.status == CONVERGED else None
 
     @property
     def ratio(self) -> float | None:
-        """How many times faster Shingle is than the fastest peer, where both converged."""
-        peer = fastest(self.peers)
-        return peer.seconds / self.shingle.seconds if peer and self.shingle.status == CONVERGED else None
+        return self.lead(self.shingle)
+
+    @property
+    def own_runs(self) -> list[Run]:
+        return [run for run in (self.shingle, self.faulty) if run]
 
 
-HEADING = (f"{'system':<26}{'unknowns':>9}{'steps':>7}{'set-up s':>10}{'total s':>9}{'memory':>8}  "
-           f"{'fastest peer':<22}{'total s':>8}{'times faster':>14}")
+HEADING = (f"{'system':<26}{'unknowns':>9}{'steps':>7}{'set-up s':>10}{'solve s':>9}{'total s':>9}{'memory':>8}  "
+           f"{'fastest peer':<22}{'total s':>8}{'times faster':>14}{'with faults: steps':>20}{'total s':>9}"
+           f"{'times faster':>14}")
+
+
+def memory(own: Run) -> float:
+    """The peak over the size of the matrix in compressed rows."""
+    return 1e6 * own.megabytes / (12 * own.nonzeros + 4 * (own.unknowns + 1))
+
+
+def verdict(result: Result, own: Run) -> str:
+    lead = result.lead(own)
+    return f"{lead:.2f}" if lead else "-" if own.status == CONVERGED else own.status
 
 
 def row(result: Result) -> str:
-    """Memory is Shingle's peak over the size of the matrix in compressed rows."""
-    own, peer = result.shingle, fastest(result.peers)
-    memory = 1e6 * own.megabytes / (12 * own.nonzeros + 4 * (own.unknowns + 1))
-    rival = f"{peer.solver:<22}{peer.seconds:8.3f}" if peer else f"{'none converged':<30}"
-    verdict = f"{result.ratio:.2f}" if result.ratio else "-" if own.status == CONVERGED else own.status
-    return (f"{own.system:<26}{own.unknowns:9}{own.steps:7}{own.setup_seconds:10.3f}{own.seconds:9.3f}{memory:8.1f}  "
-            f"{rival}{verdict:>14}")
+    own, peer, faulty = result.shingle, fastest(result.peers), result.faulty
+    rival = f"{peer.solver:<22}{peer.seconds:8.3f}" if peer else f"{'none converged' if result.peers else '-':<30}"
+    return (f"{own.system:<26}{own.unknowns:9}{own.steps:7}{own.setup_seconds:10.3f}{own.solve_seconds:9.3f}"
+            f"{own.seconds:9.3f}{memory(own):8.1f}  {rival}{verdict(result, own):>14}"
+            + (f"{faulty.steps:20}{faulty.seconds:9.3f}{verdict(result, faulty):>14}" if faulty else ""))
+
+
+def markdown(results: Sequence[Result], names: Sequence[str]) -> str:
+    """The manual's table, with the greatest lead first."""
+    table = [["System", "Unknowns", "Renumbered", "Steps", "Set-up, s", "Total, s", "Memory", "Fastest peer",
+              "Its total, s", "Times faster", "With faults"]]
+    for name, result in sorted(zip(names, results), key=lambda pair: -(pair[1].ratio or 0)):
+        own, peer = result.shingle, fastest(result.peers)
+        table.append([f"`{name}`", f"{own.unknowns:,}", "yes" if result.renumbered else "no",
+                      "one factor" if own.strategy == "direct" else str(own.steps), f"{own.setup_seconds:.2f}",
+                      f"{own.seconds:.2f}", f"{memory(own):.1f}", peer.solver if peer else "-",
+                      f"{peer.seconds:.2f}" if peer else "-", verdict(result, own),
+                      verdict(result, result.faulty) if result.faulty else "-"])
+    heading, *rows = ("| " + " | ".join(cells) + " |\n" for cells in table)
+    return "".join([heading, "|---" * len(table[0]) + "|\n", *rows])
+
+
+def standing(label: str, leads: dict[str, float]) -> list[str]:
+    if not leads:
+        return []
+    worst = min(leads, key=lambda system: leads[system])
+    return [f"{label} of {len(leads)}: {statistics.geometric_mean(leads.values()):.2f} times faster. "
+            f"Worst: {leads[worst]:.2f}, on {worst}. Slower on {sum(lead < 1 for lead in leads.values())}."]
+
+
+def spread(values: Sequence[float]) -> str:
+    return f"{statistics.geometric_mean(values):.2f} ({min(values):.2f} to {max(values):.2f})"
+
+
+def own_costs(results: Sequence[Result]) -> list[str]:
+    """Geometric means and ranges, of the runs that converged."""
+    solved = [result for result in results if result.shingle.status == CONVERGED]
+    lines = [f"Shingle's seconds: {spread([result.shingle.seconds for result in solved])}."] if solved else []
+    if iterated := [memory(result.shingle) for result in solved if result.shingle.strategy != "direct"]:
+        lines.append(f"Memory on the {len(iterated)} that iterate: {spread(iterated)} times the matrix.")
+    return lines + fault_costs([(r.shingle, r.faulty) for r in solved if r.faulty and r.faulty.status == CONVERGED])
+
+
+def fault_costs(pairs: Sequence[tuple[Run, Run]]) -> list[str]:
+    """Solves are compared only where faults have not changed the strategy."""
+    if not pairs:
+        return []
+    lines = [f"With faults, set-up plus solve takes {spread([faulty.seconds / own.seconds for own, faulty in pairs])} "
+             "times as long."]
+    for label, strategies in ("all", ("multilevel", "direct")), ("iterating", ("multilevel",)), ("direct", ("direct",)):
+        if alike := [(own, faulty) for own, faulty in pairs if own.strategy == faulty.strategy in strategies]:
+            shares = [faulty.discarded for _, faulty in alike]
+            lines.append(f"  The solve alone, {label} ({len(alike)}): "
+                         f"{spread([faulty.solve_seconds / own.solve_seconds for own, faulty in alike])} times as "
+                         f"long, with {min(shares):.0%} to {max(shares):.0%} of its time thrown away.")
+    return lines
 
 
 def summary(results: Sequence[Result]) -> str:
-    ratios = {result.shingle.system: result.ratio for result in results if result.ratio}
-    missed = [result.shingle.system for result in results if result.shingle.status != CONVERGED]
-    lines = []
-    if ratios:
-        worst = min(ratios, key=lambda system: ratios[system])
-        lines.append(f"Geometric mean of {len(ratios)}: {statistics.geometric_mean(ratios.values()):.2f} times faster. "
-                     f"Worst: {ratios[worst]:.2f}, on {worst}. Slower on {sum(r < 1 for r in ratios.values())}.")
-    if missed:
-        lines.append(f"Shingle did not reach the tolerance on {', '.join(missed)}; the mean leaves that out.")
+    lines = [*standing("Geometric mean", {r.shingle.system: r.ratio for r in results if r.ratio}),
+             *standing("With faults, against peers without, geometric mean",
+                       {r.shingle.system: lead for r in results if (lead := r.lead(r.faulty))}),
+             *own_costs(results)]
+    lines += [f"{run.solver} did not reach the tolerance on {run.system}; the means leave that out."
+              for result in results for run in result.own_runs if run.status != CONVERGED]
     return "\n".join(lines)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 CONVERGED, CUT_SHORT, FAILED = "converged", "cut short", "failed"
-SHINGLE = "Shingle"
+SHINGLE, WITH_FAULTS = "Shingle", "Shingle with faults"
 
 
 class Run(NamedTuple):
@@ -21,6 +21,12 @@ class Run(NamedTuple):
     unknowns: int = 0
     nonzeros: int = 0
     setting: str = ""  # the processor, the cores and the date
+    strategy: str = ""  # Shingle's, at the end of the solve
+    discarded: float = math.nan  # the share of the solve's time that faults threw away
+
+    @property
+    def solve_seconds(self) -> float:
+        return self.seconds - self.setup_seconds
 
 
 def fastest(runs: Iterable[Run]) -> Run | None:

@@ -2,7 +2,7 @@
  *
  * By default CHOLMOD follows AMD with METIS on most large matrices, which can take longer than the
  * factorisation that it saves. An untimed analysis decides whether METIS can pay, and whether to factor at
- * all. The setting own-ordering=1 leaves both to CHOLMOD. */
+ * all. The setting own-ordering=1 leaves both to CHOLMOD, and amd-only=1 always factors in AMD's order. */
 #include "peers/trial.h"
 
 #include <cholmod.h>
@@ -65,6 +65,8 @@ static const char *load(const trial *run, const shingle_problem_data *system)
     const int32_t default_methods = common.nmethods, default_ordering = common.method[0].ordering;
     common.nmethods = 1;
     common.method[0].ordering = CHOLMOD_AMD;
+    if (trial_setting(run, "amd-only", 0.0) != 0.0)
+        return NULL;
     const double flops = predicted_flops();
     if (flops > flops_per_entry_that_repay_metis * system->row_start[system->rows]) {
         common.nmethods = default_methods;

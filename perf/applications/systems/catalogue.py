@@ -38,6 +38,7 @@ HARD_CASES: dict[str, Callable[[], System]] = {
     "stretched": lambda: hard_grids.channel(48, stretch=3.5, pin=True),
     "delaunay": lambda: hard_grids.delaunay(1_000_000),
 }
+HARD_BY_THEIR_ORDER = {"by_component"}
 
 
 def generate(name: str, scale: float = 1.0, seed: int = 1) -> System:
