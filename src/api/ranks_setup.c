@@ -85,6 +85,7 @@ static void describe(shingle_solver *solver, const rank_call *call, int64_t rows
     report_setup(figures, core);
     figures->unknowns = (double)rows;
     figures->nonzeros = call->recipe.survey.entries;
+    figures->identity_rows = (double)summary->identity_rows;
     figures->null_dimension = call->recipe.null_space.count;
     figures->kernel = core->work.kernels->name;
     figures->choice = core->choice;

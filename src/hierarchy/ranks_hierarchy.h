@@ -36,9 +36,10 @@ typedef struct rank_recipe {
 /* What a rank's hierarchy says of the whole. */
 typedef struct rank_summary {
     rank_group group;
-    int32_t rows;       /* the caller's on this rank */
-    double entries;     /* likewise */
-    int64_t subdomains; /* on the finest level, over all the ranks */
+    int32_t rows;          /* the caller's on this rank */
+    double entries;        /* likewise */
+    int64_t subdomains;    /* on the finest level, over all the ranks */
+    int64_t identity_rows; /* whose columns were kept, likewise */
     bool redistributed;
     /* For the caller's use: */
     uint64_t pattern;

@@ -50,6 +50,32 @@ static bool import_finest(const rank_builder *job, extended_matrix *matrix)
     return across->imposed != NULL;
 }
 
+/* The identity rows whose columns were kept. Only a neighbour's rank may see that, so it tells the row's. */
+static bool count_identity_rows(const rank_builder *job, const extended_matrix *matrix, const int64_t *ranges)
+{
+    const workspace passing = workspace_keeping(&job->work, job->work.scratch);
+    const import_record *record = &job->h->across->record;
+    int64_t *rows = ARENA_NEW(passing.keep, int64_t, record->moved_count);
+    bool *seen = ARENA_ZEROED(passing.keep, bool, range_length(job->group, ranges));
+    int32_t count = 0;
+    if (!rows || !seen)
+        return false;
+    while (count < record->moved_count && record->moved[count].row < matrix->own) {
+        rows[count] = global_number(&matrix->numbers, record->moved[count].column);
+        count++;
+    }
+    route way;
+    const int32_t *told = route_ask(&passing, job->group, ranges, count, rows, &way);
+    double distinct = 0.0;
+    for (int32_t k = 0; told && k < way.arriving.items; k++) {
+        distinct += !seen[told[k]];
+        seen[told[k]] = true;
+    }
+    const bool summed = told && ranks_sum(job->group, 1, &distinct);
+    job->h->across->summary.identity_rows = (int64_t)distinct;
+    return summed;
+}
+
 bool rank_level_extend(rank_builder *job, int32_t l, const rank_rows *given)
 {
     const rank_level *across = &job->h->across->levels[l];
@@ -61,7 +87,7 @@ bool rank_level_extend(rank_builder *job, int32_t l, const rank_rows *given)
         return false;
     arena_release(job->work.scratch);
     arena_release(job->recipe->matrix_memory);
-    if (l == 0 && !import_finest(job, matrix))
+    if (l == 0 && (!import_finest(job, matrix) || !count_identity_rows(job, matrix, given->ranges)))
         return false;
     double entries = matrix->a.start[matrix->own];
     if (!ranks_sum(job->group, 1, &entries))

@@ -4,9 +4,9 @@
 
 #include "petsc/state.h"
 
-/* Tells the solver the block size, near-null space and null space that the matrix carries, where they have
- * changed. */
-PetscErrorCode plugin_pass_hints(plugin *self, Mat matrix);
+/* Tells the solver the block size, near-null space and null space that the preconditioner's matrix or its DM
+ * carries, where they have changed. What exceeds the solver's limits is cut down to them, or left out. */
+PetscErrorCode plugin_pass_hints(PC pc);
 PetscErrorCode plugin_set_coordinates(PC pc, PetscInt dimension, PetscInt nodes, PetscReal *coordinates);
 
 /* Withdraws all of those, but nothing that the application gave to the solver itself. */

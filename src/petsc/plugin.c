@@ -3,6 +3,7 @@
 #include "petsc/options.h"
 #include "petsc/outer.h"
 #include "petsc/setup.h"
+#include "petsc/transpose.h"
 #include "petsc/view.h"
 
 /* A solve that was cut short still gives a correction that a flexible method can use. */
@@ -37,7 +38,6 @@ static bool correct(plugin *self, const double *r, double *z)
            (plugin_gives_way(self, error) && shingle_precondition(self->solver, r, z) == SHINGLE_OK);
 }
 
-/* The matrix is symmetric, so this serves for its transpose too. */
 static PetscErrorCode apply(PC pc, Vec residual, Vec correction)
 {
     plugin *self = pc->data;
@@ -77,6 +77,7 @@ static PetscErrorCode destroy(PC pc)
     PetscFunctionBegin;
     shingle_destroy(self->solver);
     PetscCall(MatDestroy(&self->matrix));
+    PetscCall(plugin_forget_transpose(self));
     PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", NULL));
     PetscCall(PetscFree(pc->data));
     PetscFunctionReturn(0);
@@ -92,7 +93,7 @@ static PetscErrorCode create(PC pc)
     pc->ops->setup = plugin_set_up;
     pc->ops->presolve = before_solve;
     pc->ops->apply = apply;
-    pc->ops->applytranspose = apply;
+    pc->ops->applytranspose = plugin_apply_transpose;
     pc->ops->reset = plugin_reset;
     pc->ops->destroy = destroy;
     pc->ops->setfromoptions = plugin_set_from_options;

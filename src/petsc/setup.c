@@ -3,6 +3,7 @@
 #include "petsc/distributed.h"
 #include "petsc/hints.h"
 #include "petsc/outer.h"
+#include "petsc/transpose.h"
 
 #if defined(PETSC_USE_64BIT_INDICES)
 #define FOR_PETSC_INDICES(function) function##64
@@ -54,11 +55,12 @@ PetscErrorCode plugin_set_up(PC pc)
     self->is_set_up = false;
     self->refusal[0] = '\0';
     pc->failedreason = PC_NOERROR;
+    PetscCall(plugin_forget_transpose(self));
     PetscCall(MatGetSize(pc->pmat, &self->all_rows, NULL));
     PetscCall(MatGetLocalSize(pc->pmat, &self->rows, NULL));
     if (self->all_rows == 0)
         PetscFunctionReturn(0);
-    PetscCall(plugin_pass_hints(self, pc->pmat));
+    PetscCall(plugin_pass_hints(pc));
     PetscCall(plugin_choose_cycle(self));
     PetscCall(pass_matrix(self, pc->pmat, refresh, &error));
     if (plugin_gives_way(self, error))
@@ -83,6 +85,7 @@ PetscErrorCode plugin_reset(PC pc)
     self->is_set_up = false;
     self->refusal[0] = '\0';
     PetscCall(MatDestroy(&self->matrix));
+    PetscCall(plugin_forget_transpose(self));
     PetscCall(plugin_withdraw_hints(self));
     PetscFunctionReturn(0);
 }

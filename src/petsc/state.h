@@ -21,6 +21,13 @@ typedef enum method_needs {
     NEEDS_LINEARITY /* to double precision, since it combines old corrections in place of making new ones */
 } method_needs;
 
+/* What a transposed application needs if the matrix has identity rows; see transpose.h. */
+typedef struct transposition {
+    Mat matrix;                 /* a copy, like the solver's; NULL until the first such application */
+    Vec is_free, fixed_inverse; /* 0 and 1 / diagonal in the identity rows; 1 and 0 in the others */
+    Vec work;
+} transposition;
+
 typedef struct plugin {
     shingle_solver *solver;
     MPI_Comm comm; /* the preconditioner's, with a tag for the solver's messages */
@@ -32,6 +39,7 @@ typedef struct plugin {
     PetscInt rows, all_rows; /* the second is 0 on a rank that multigrid leaves without a coarse level */
     bool is_set_up;
     char refusal[SHINGLE_MESSAGE_SIZE]; /* why the last matrix's values were refused; else empty */
+    transposition transposed;
 
     PetscBool solves; /* an application is a whole solve, not one cycle */
     PetscInt lost_ranks;
@@ -39,7 +47,8 @@ typedef struct plugin {
     bool has_warned;
 
     /* What the plug-in has told the solver and may withdraw, unlike what the application has told it. */
-    bool gave_cycle, gave_precision, gave_block_size, gave_coordinates;
+    bool gave_cycle, gave_precision, gave_block_size;
+    PetscInt nodes;                      /* with coordinates */
     PetscObjectId near_null, null_space; /* 0 for none */
 
     PetscInt setups, refreshes, applications;

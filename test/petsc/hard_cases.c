@@ -3,9 +3,12 @@
 #include "petsc/diffusion.h"
 #include "petsc/shingle_petsc.h"
 
+#include <petscdmshell.h>
 #include <stdbool.h>
 
 #define REQUIRE(condition) PetscCheck(condition, PETSC_COMM_WORLD, PETSC_ERR_PLIB, "Expected %s", #condition)
+
+enum { MANY_FIELDS = 20 };
 
 typedef struct application {
     DM grid;
@@ -22,37 +25,143 @@ static bool reports(const application *app, const char *key, const char *text)
     return reported && strcmp(reported, text) == 0;
 }
 
-/* Three copies of a problem as one with three unknowns to a node, and coordinates for those nodes. */
-static PetscErrorCode solve_for_three_fields(const application *app)
+/* Copies of a problem as one with that many unknowns to a node. The preconditioner gets the nodes'
+ * coordinates. */
+static PetscErrorCode create_fields(const application *app, PetscInt fields, Mat *matrix)
 {
     DM grid = NULL;
-    Mat single = NULL, interleaved = NULL, triple = NULL;
+    Mat single = NULL, interleaved = NULL;
     Vec coordinates = NULL;
     PetscInt nodes = 0;
     PetscReal *points = NULL;
     PetscFunctionBegin;
     PetscCall(diffusion_create(40, &grid, &single));
-    PetscCall(MatCreateMAIJ(single, 3, &interleaved));
-    PetscCall(MatConvert(interleaved, MATAIJ, MAT_INITIAL_MATRIX, &triple));
-    PetscCall(MatSetBlockSize(triple, 3));
+    PetscCall(MatCreateMAIJ(single, fields, &interleaved));
+    PetscCall(MatConvert(interleaved, MATAIJ, MAT_INITIAL_MATRIX, matrix));
+    PetscCall(MatSetBlockSize(*matrix, fields));
     PetscCall(MatGetLocalSize(single, &nodes, NULL));
     PetscCall(DMDASetUniformCoordinates(grid, 0.0, 1.0, 0.0, 1.0, 0.0, 1.0));
     PetscCall(DMGetCoordinates(grid, &coordinates));
     PetscCall(VecGetArray(coordinates, &points));
     PetscCall(PCSetCoordinates(app->pc, 2, nodes, points));
     PetscCall(VecRestoreArray(coordinates, &points));
-    PetscCall(solve_and_verify(app->ksp, triple));
-    PetscCall(MatDestroy(&triple));
     PetscCall(MatDestroy(&interleaved));
     PetscCall(MatDestroy(&single));
     PetscCall(DMDestroy(&grid));
     PetscFunctionReturn(0);
 }
 
+static PetscErrorCode solve_for_fields(const application *app, PetscInt fields)
+{
+    Mat matrix = NULL;
+    PetscFunctionBegin;
+    PetscCall(create_fields(app, fields, &matrix));
+    PetscCall(solve_and_verify(app->ksp, matrix));
+    PetscCall(MatDestroy(&matrix));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode large_blocks_are_solved(const application *app)
+{
+    return solve_for_fields(app, MANY_FIELDS);
+}
+
+static PetscErrorCode orthonormalise_last(PetscInt last, Vec *vectors)
+{
+    PetscFunctionBegin;
+    for (PetscInt k = 0; k < last; k++) {
+        double product = 0.0;
+        PetscCall(VecDot(vectors[last], vectors[k], &product));
+        PetscCall(VecAXPY(vectors[last], -product, vectors[k]));
+    }
+    PetscCall(VecNormalize(vectors[last], NULL));
+    PetscFunctionReturn(0);
+}
+
+/* A constant in each field, and then single unknowns, up to MANY_FIELDS vectors. */
+static PetscErrorCode solve_with_many_vectors(const application *app, PetscInt fields)
+{
+    Mat matrix = NULL;
+    Vec vectors[MANY_FIELDS] = {NULL};
+    MatNullSpace space = NULL;
+    PetscFunctionBegin;
+    PetscCall(KSPReset(app->ksp));
+    PetscCall(create_fields(app, fields, &matrix));
+    for (PetscInt k = 0; k < MANY_FIELDS; k++) {
+        PetscCall(MatCreateVecs(matrix, &vectors[k], NULL));
+        PetscCall(k < fields ? VecStrideSet(vectors[k], k, 1.0)
+                             : VecSetValue(vectors[k], k, 1.0, INSERT_VALUES));
+        PetscCall(VecAssemblyBegin(vectors[k]));
+        PetscCall(VecAssemblyEnd(vectors[k]));
+        PetscCall(orthonormalise_last(k, vectors));
+    }
+    PetscCall(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, MANY_FIELDS, vectors, &space));
+    PetscCall(MatSetNearNullSpace(matrix, space));
+    PetscCall(solve_and_verify(app->ksp, matrix));
+    for (PetscInt k = 0; k < MANY_FIELDS; k++)
+        PetscCall(VecDestroy(&vectors[k]));
+    PetscCall(MatNullSpaceDestroy(&space));
+    PetscCall(MatDestroy(&matrix));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode many_near_null_vectors_are_taken(const application *app)
+{
+    PetscFunctionBegin;
+    PetscCall(solve_with_many_vectors(app, 3));
+    PetscCall(solve_with_many_vectors(app, MANY_FIELDS));
+    PetscFunctionReturn(0);
+}
+
+/* Gives the unknowns random signs, and the DM a field that carries them as its near-null vector. */
+static PetscErrorCode hide_the_constant(const application *app, DM dm)
+{
+    PetscContainer field = NULL;
+    MatNullSpace space = NULL;
+    Vec signs = NULL;
+    PetscFunctionBegin;
+    PetscCall(VecDuplicate(app->b, &signs));
+    PetscCall(VecCopy(app->b, signs));
+    PetscCall(VecShift(signs, -0.5));
+    PetscCall(VecCopy(signs, app->x));
+    PetscCall(VecAbs(app->x));
+    PetscCall(VecPointwiseDivide(signs, signs, app->x));
+    PetscCall(MatDiagonalScale(app->matrix, signs, signs));
+    PetscCall(VecNormalize(signs, NULL));
+    PetscCall(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, 1, &signs, &space));
+    PetscCall(PetscContainerCreate(PETSC_COMM_WORLD, &field));
+    PetscCall(PetscObjectCompose((PetscObject)field, "nearnullspace", (PetscObject)space));
+    PetscCall(DMAddField(dm, NULL, (PetscObject)field));
+    PetscCall(PetscContainerDestroy(&field));
+    PetscCall(MatNullSpaceDestroy(&space));
+    PetscCall(VecDestroy(&signs));
+    PetscFunctionReturn(0);
+}
+
+/* The DM is first the matrix's, and then the preconditioner's, where its vector fits no matrix of two
+ * fields. */
+static PetscErrorCode near_null_vectors_come_from_the_dm(const application *app)
+{
+    DM dm = NULL;
+    PetscFunctionBegin;
+    PetscCall(DMShellCreate(PETSC_COMM_WORLD, &dm));
+    PetscCall(hide_the_constant(app, dm));
+    PetscCall(MatSetDM(app->matrix, dm));
+    PetscCall(solve_and_verify(app->ksp, app->matrix));
+    PetscCall(KSPReset(app->ksp));
+    PetscCall(MatSetDM(app->matrix, NULL));
+    PetscCall(PCSetDM(app->pc, dm));
+    PetscCall(solve_and_verify(app->ksp, app->matrix));
+    PetscCall(KSPReset(app->ksp));
+    PetscCall(solve_for_fields(app, 2));
+    PetscCall(DMDestroy(&dm));
+    PetscFunctionReturn(0);
+}
+
 static PetscErrorCode reset_withdraws_hints(const application *app)
 {
     PetscFunctionBegin;
-    PetscCall(solve_for_three_fields(app));
+    PetscCall(solve_for_fields(app, 3));
     REQUIRE(shingle_report_number(app->solver, "block_size") == 3);
     PetscCall(KSPReset(app->ksp));
     PetscCall(solve_and_verify(app->ksp, app->matrix));
@@ -106,6 +215,28 @@ static PetscErrorCode transpose_is_solved(const application *app)
     PetscFunctionReturn(0);
 }
 
+/* MatZeroRows keeps the columns, so the matrix is not its own transpose. The second set of rows is another.
+ */
+static PetscErrorCode transpose_with_identity_rows_is_solved(const application *app)
+{
+    PetscInt all = 0;
+    PetscFunctionBegin;
+    PetscCall(MatSetOption(app->matrix, MAT_KEEP_NONZERO_PATTERN, PETSC_TRUE));
+    PetscCall(MatGetSize(app->matrix, &all, NULL));
+    for (PetscInt every = 7; every <= 8; every++) {
+        const PetscInt count = all / every;
+        IS rows = NULL;
+        PetscCall(ISCreateStride(PETSC_COMM_WORLD, count, 0, every, &rows));
+        PetscCall(diffusion_fill(app->grid, app->matrix, 0.0));
+        PetscCall(MatZeroRowsIS(app->matrix, rows, 0.01, NULL, NULL));
+        PetscCall(ISDestroy(&rows));
+        PetscCall(VecSetRandom(app->b, NULL));
+        PetscCall(transpose_is_solved(app));
+        REQUIRE(shingle_report_number(app->solver, "identity_rows") == count);
+    }
+    PetscFunctionReturn(0);
+}
+
 /* The last row is on the last rank. The first failure is that of a set-up, and the others of a refresh. */
 static PetscErrorCode bad_values_can_be_retried(const application *app)
 {
@@ -150,11 +281,12 @@ static PetscErrorCode cycle_follows_the_method(const application *app)
 static const struct {
     const char *name;
     PetscErrorCode (*run)(const application *app);
-} cases[] = {{"reset", reset_withdraws_hints},
-             {"null_space", null_space_is_withdrawn},
-             {"transpose", transpose_is_solved},
-             {"bad_values", bad_values_can_be_retried},
-             {"method", cycle_follows_the_method}};
+} cases[] = {
+    {"reset", reset_withdraws_hints},           {"null_space", null_space_is_withdrawn},
+    {"transpose", transpose_is_solved},         {"identity_rows", transpose_with_identity_rows_is_solved},
+    {"large_blocks", large_blocks_are_solved},  {"many_vectors", many_near_null_vectors_are_taken},
+    {"dm", near_null_vectors_come_from_the_dm}, {"bad_values", bad_values_can_be_retried},
+    {"method", cycle_follows_the_method}};
 
 static PetscErrorCode run_case(const application *app)
 {

@@ -6,11 +6,12 @@ int main(int argc, char **argv)
     DM grid = NULL;
     Mat matrix = NULL;
     KSP ksp = NULL;
+    PC pc = NULL;
     PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
     PetscCall(diffusion_create(129, &grid, &matrix));
     PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
-    PetscCall(KSPSetDM(ksp, grid));
-    PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCSetDM(pc, grid)); /* for multigrid's levels */
     PetscCall(KSPSetOperators(ksp, matrix, matrix));
     PetscCall(KSPSetTolerances(ksp, 1e-9, PETSC_DEFAULT, PETSC_DEFAULT, 100));
     PetscCall(KSPSetFromOptions(ksp));

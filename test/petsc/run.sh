@@ -5,7 +5,7 @@
 set -u
 build=$1 log=$1/petsc-test.log
 passed=0 failed=0
-export OMP_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1
+export OMP_NUM_THREADS=1 OMPI_MCA_mpi_yield_when_idle=1 MPIR_CVAR_ENABLE_HEAVY_YIELD=1
 
 launch() {
     sh .make/mpirun.sh "$@" >"$log" 2>&1
@@ -133,6 +133,14 @@ withdraws_a_null_space() { hard_case null_space; }
 solves_with_the_transpose() { hard_case transpose; }
 lets_bad_values_be_retried() { hard_case bad_values; }
 follows_the_method() { hard_case method; }
+solves_with_large_blocks() { hard_case large_blocks -pc_shingle_strategy multilevel -ksp_max_it 20; }
+takes_many_near_null_vectors() { hard_case many_vectors -pc_shingle_strategy multilevel -ksp_max_it 20; }
+takes_near_null_vectors_from_the_dm() { hard_case dm -pc_shingle_strategy multilevel -ksp_max_it 20; }
+
+transposes_identity_rows() {
+    launch 1 "$build/petsc-hard-cases" -case identity_rows -ksp_type preonly -ksp_norm_type none -pc_shingle_solve \
+        -pc_shingle_tol 1e-10 && hard_case identity_rows -ksp_type fgmres -ksp_max_it 30
+}
 
 # The option on-fault is no switch, so it must not be taken for one.
 takes_petscs_booleans() {
@@ -162,6 +170,7 @@ for case in alone_on_two_threads under_block_jacobi under_additive_schwarz_with_
     with_a_rank_lost_in_every_step as_an_inner_solve_across_ranks on_other_distributed_storage \
     advises_a_flexible_method_under_faults lets_the_users_overlap_come_first withdraws_hints_after_a_reset \
     withdraws_a_null_space solves_with_the_transpose lets_bad_values_be_retried follows_the_method takes_petscs_booleans \
+    solves_with_large_blocks takes_many_near_null_vectors takes_near_null_vectors_from_the_dm transposes_identity_rows \
     follows_the_method_further_out refuses_to_lose_every_rank refuses_a_senseless_option reports_a_failed_solve; do
     if $case; then
         passed=$((passed + 1))
