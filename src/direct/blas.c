@@ -81,12 +81,19 @@ shingle_error blas_prepare(int32_t threads, failure *why)
     return SHINGLE_OK;
 }
 
-/* The pthread build would cut a product among threads of its own, and the bits depend on the cuts. The OpenMP
- * build takes the team's setting, which is one thread. */
+/* The pthread build would cut a product among threads of its own, and the bits depend on the cuts. */
 static bool starts_own_threads(const blas_library *blas)
 {
     return is_built_as(blas, OPENBLAS_PTHREADS) && blas->threads && blas->set_threads;
 }
+
+/* So would the OpenMP build. The team's setting of one thread reaches it only if both use one runtime. */
+static bool asks_own_runtime(const blas_library *blas)
+{
+    return blas->openmp_threads && blas->set_openmp_threads;
+}
+
+static _Thread_local int workers_openmp_threads; /* before it entered */
 
 bool blas_enter(void)
 {
@@ -100,12 +107,18 @@ bool blas_enter(void)
         blas->set_threads(1);
     }
     (void)pthread_mutex_unlock(&admission.lock);
+    if (most > 0 && asks_own_runtime(blas)) {
+        workers_openmp_threads = blas->openmp_threads();
+        blas->set_openmp_threads(1);
+    }
     return most > 0;
 }
 
 void blas_leave(void)
 {
     const blas_library *blas = blas_library_in_use();
+    if (asks_own_runtime(blas))
+        blas->set_openmp_threads(workers_openmp_threads);
     (void)pthread_mutex_lock(&admission.lock);
     if (--admission.workers == 0 && starts_own_threads(blas))
         blas->set_threads(admission.callers_threads);

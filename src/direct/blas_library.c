@@ -71,6 +71,21 @@ static void load_openblas(void)
     in_use.missing = !in_use.dgemm;
 }
 
+/* A search from the BLAS's own file finds its runtime, which need not be ours: libgomp beside clang's libomp.
+ */
+static void find_its_openmp(void)
+{
+    const void *address = NULL;
+    memcpy(&address, &in_use.threading, sizeof address);
+    Dl_info origin;
+    void *library =
+        address && dladdr(address, &origin) ? dlopen(origin.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
+    if (library) {
+        look_up(library, "omp_get_max_threads", &in_use.openmp_threads);
+        look_up(library, "omp_set_num_threads", &in_use.set_openmp_threads);
+    }
+}
+
 static void find_blas(void)
 {
     in_use = (blas_library){.dgemm = dgemm_,
@@ -82,6 +97,7 @@ static void find_blas(void)
                             .return_buffer = blas_memory_free};
     if (!in_use.dgemm && has_room_for_openblas())
         load_openblas();
+    find_its_openmp();
 }
 
 const blas_library *blas_library_in_use(void)

@@ -32,6 +32,9 @@ typedef struct blas_library {
     void (*set_threads)(int threads);
     void *(*take_buffer)(int unused);
     void (*return_buffer)(void *buffer);
+    /* The calling thread's setting in the OpenMP runtime that the BLAS is linked to; NULL without one. */
+    int (*openmp_threads)(void);
+    void (*set_openmp_threads)(int threads);
 } blas_library;
 
 const blas_library *blas_library_in_use(void);

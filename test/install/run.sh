@@ -56,6 +56,11 @@ links_without_any_shared_library() {
     compile "$1" "-static $($PKG_CONFIG --static --libs shingle)" && nm example | grep -w 'T dgemm_' && ./example
 }
 
+blas_has_one_thread_in_a_loaded_library() {
+    $CC ${CFLAGS-} "$source/test/install/loader.c" $($PKG_CONFIG --cflags shingle) ${LDFLAGS-} -ldl -o loader &&
+        OMP_NUM_THREADS=4 ./loader "$prefix/lib/libshingle.so"
+}
+
 links_from_cmake() {
     MAKEFLAGS='' cmake -S "$source/docs/examples/cmake" -B cmake -DCMAKE_PREFIX_PATH="$prefix" &&
         MAKEFLAGS='' cmake --build cmake && needs_shared_library cmake/caller && cmake/caller &&
@@ -118,6 +123,7 @@ case $($CC --version) in
 *clang*) ;; # its OpenMP runtime has no static form
 *) check links_without_any_shared_library elasticity.c ;;
 esac
+check blas_has_one_thread_in_a_loaded_library
 check links_from_cmake
 check manual_program_runs c README.md
 check manual_program_runs c docs/interface.md
