@@ -30,7 +30,7 @@ EARLIEST_ZIP_DATE = 315532800
 
 METADATA = """\
 Metadata-Version: 2.2
-Name: shingle
+Name: shingle-solver
 Version: {version}
 Summary: A fault-tolerant multicore solver for sparse symmetric positive definite systems
 Classifier: Operating System :: POSIX :: Linux
@@ -53,6 +53,11 @@ def version() -> str:
     if not header.is_file():
         raise SystemExit("Shingle's C sources are missing. Install from a whole checkout, or from a source archive.")
     return ".".join(re.findall(r"#define SHINGLE_VERSION_\w+ (\d+)", header.read_text(encoding="utf-8")))
+
+
+def release() -> str:
+    """The distribution is shingle-solver, since the name shingle is an unrelated project's. Files spell it so."""
+    return f"shingle_solver-{version()}"
 
 
 def files(folder: Path, patterns: tuple[str, ...], prefix: str = "") -> dict[str, bytes]:
@@ -85,7 +90,7 @@ def record_line(name: str, content: bytes) -> str:
 def build_wheel(wheel_directory: str, config_settings: Mapping[str, str] | None = None,
                 metadata_directory: str | None = None) -> str:
     """The setting `build` names a folder of make's output to reuse; without it, a temporary one is used."""
-    name = f"shingle-{version()}"
+    name = release()
     tag = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
     contents = files(HERE, PACKAGE_FILES)
     with tempfile.TemporaryDirectory() as scratch:
@@ -106,14 +111,14 @@ def build_wheel(wheel_directory: str, config_settings: Mapping[str, str] | None 
 
 def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: Mapping[str, str] | None = None) -> str:
     """Lets pip settle NumPy and SciPy before anything is compiled."""
-    folder = Path(metadata_directory, f"shingle-{version()}.dist-info")
+    folder = Path(metadata_directory, f"{release()}.dist-info")
     folder.mkdir()
     (folder / "METADATA").write_text(METADATA.format(version=version()), encoding="utf-8")
     return folder.name
 
 
 def build_sdist(sdist_directory: str, config_settings: Mapping[str, str] | None = None) -> str:
-    name = f"shingle-{version()}"
+    name = release()
     contents = files(HERE, ("pyproject.toml", "backend.py", *PACKAGE_FILES)) | files(ROOT, LIBRARY_FILES, "library/")
     contents["PKG-INFO"] = METADATA.format(version=version()).encode()
 

@@ -21,7 +21,7 @@ import importlib.metadata, pathlib, sys
 import numpy, shingle
 A, b, _ = shingle.model("lognormal2d", 100)
 assert numpy.linalg.norm(b - A @ shingle.solve(A, b, fault_rate=0.1)) <= 1e-8 * numpy.linalg.norm(b)
-assert shingle.__version__ == importlib.metadata.version("shingle") == sys.argv[1]
+assert shingle.__version__ == importlib.metadata.version("shingle-solver") == sys.argv[1]
 libraries = [line for line in pathlib.Path("/proc/self/maps").read_text().splitlines() if "libshingle" in line]
 assert libraries and all(str(pathlib.Path(sys.prefix).resolve()) in line for line in libraries)
 END
@@ -39,16 +39,17 @@ installs_from_git() {
 }
 
 uninstalls() {
-    venv/bin/pip uninstall -y shingle && ! find venv -iname '*shingle*' | grep .
+    venv/bin/pip uninstall -y shingle-solver && ! find venv -iname '*shingle*' | grep .
 }
 
 names_missing_dependencies() {
-    ! PKG_CONFIG_LIBDIR=$work PKG_CONFIG_PATH='' venv/bin/pip install --no-index "$dist/shingle-$version.tar.gz" \
-        >refusal 2>&1 && cat refusal && grep 'OpenBLAS.*libopenblas-openmp-dev' refusal && grep zlib1g-dev refusal
+    ! PKG_CONFIG_LIBDIR=$work PKG_CONFIG_PATH='' venv/bin/pip install --no-index \
+        "$dist/shingle_solver-$version.tar.gz" >refusal 2>&1 &&
+        cat refusal && grep 'OpenBLAS.*libopenblas-openmp-dev' refusal && grep zlib1g-dev refusal
 }
 
-check installs_from_file "$dist/shingle-$version"-*.whl
-check installs_from_file "$dist/shingle-$version.tar.gz"
+check installs_from_file "$dist/shingle_solver-$version"-*.whl
+check installs_from_file "$dist/shingle_solver-$version.tar.gz"
 check installs_from_git
 check uninstalls
 check names_missing_dependencies
