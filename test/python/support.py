@@ -45,14 +45,14 @@ class Case(unittest.TestCase):
         self.assertEqual(caught.exception.code, code)
         return caught.exception
 
-    def output_of(self, *arguments):
+    def output_of(self, *arguments, timeout=600):
         """Runs Python in a new process and an empty folder."""
         path = os.pathsep.join([str(Path(shingle.__file__).parents[1]), str(Path(__file__).resolve().parent)])
         with tempfile.TemporaryDirectory() as folder:
             done = subprocess.run([sys.executable, "-B", *arguments], cwd=folder, text=True, capture_output=True,
-                                  env={**os.environ, "PYTHONPATH": path}, timeout=600)
+                                  env={**os.environ, "PYTHONPATH": path}, timeout=timeout)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
 
-    def output_of_script(self, script):
-        return self.output_of("-c", "from support import *\n" + textwrap.dedent(script))
+    def output_of_script(self, script, **keywords):
+        return self.output_of("-c", "from support import *\n" + textwrap.dedent(script), **keywords)

@@ -1,4 +1,5 @@
-"""Threads, signals and forks. What could hang runs in a process of its own."""
+"""Threads, signals, finalisers and forks. What could hang runs in a process of its own."""
+import unittest
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -62,7 +63,79 @@ class Signals(Case):
         self.assertEqual(printed, "interrupted\n")
 
 
+class Finalisers(Case):
+    def printed_at_exit(self, last_words, before=""):
+        return self.output_of_script(f"""
+            import threading, time
+
+            class Owner:
+                def __del__(self):
+                    try:
+                        print({last_words})
+                    except Exception as error:
+                        print(type(error).__name__, error)
+
+            owner = Owner()
+            owner.solver = shingle.Solver(A)
+            owner.solver.solve(B)
+            {before}
+            """, timeout=120)
+
+    def test_one_that_runs_at_exit_can_read_and_solve(self):
+        self.assertEqual(self.printed_at_exit("self.solver.report['status']"), "converged\n")
+        error = "max(abs(B - A @ self.solver.solve(B, callback=lambda state: state.iterate() is None)))"
+        self.assertLess(float(self.printed_at_exit(error)), 1e-6)
+
+    def test_its_callback_s_exception_reaches_it(self):
+        self.assertRegex(self.printed_at_exit("self.solver.solve(B, callback=lambda _: 1 / 0)"), "^ZeroDivisionError")
+
+    def test_it_does_not_wait_for_a_call_that_the_exit_has_stopped(self):
+        endless = ("owner.solver.set(**ENDLESS); "
+                   "threading.Thread(target=owner.solver.solve, args=[B], daemon=True).start(); "
+                   "[time.sleep(0.01) for _ in iter(owner.solver._handle.lock.locked, True)]")
+        self.assertRegex(self.printed_at_exit("self.solver.report", endless), "^ShingleError .* another call")
+
+    def test_it_does_not_wait_for_the_call_that_it_interrupts(self):
+        """The garbage collector can run it on any thread, as here on the driver."""
+        printed = self.output_of_script("""
+            solver = shingle.Solver(A)
+            print(Case().assert_refused("misuse", "another call", solver._handle.run, lambda _: solver.report).code)
+            """, timeout=120)
+        self.assertEqual(printed, "misuse\n")
+
+    def test_an_exit_handler_can_make_the_first_call(self):
+        printed = self.output_of_script("""
+            import atexit
+            atexit.register(lambda: print(shingle.solve([[2]], [6]).round(6)))
+            """, timeout=120)
+        self.assertEqual(printed, "[3.]\n")
+
+
 class Forks(Case):
+    @unittest.skipUnless(shingle._driver.DRIVERS_CAN_END, "LLVM's OpenMP runtime keeps its threads")
+    def test_the_package_s_threads_end_before_a_fork(self):
+        """Python 3.12 warns if the process has several. OpenMP's may be counted for a moment after they ended."""
+        printed = self.output_of_script("""
+            import threading, time
+
+            def threads_after_a_fork():
+                if not os.fork():
+                    os._exit(0)
+                os.wait()
+                return set(os.listdir("/proc/self/task"))
+
+            before = threads_after_a_fork()
+            solver = shingle.Solver(A, threads=3)
+            x = solver.solve(B)
+            started = set(os.listdir("/proc/self/task")) - before
+            threads_after_a_fork()
+            print(len(started) >= 3, threading.active_count())
+            while started & set(os.listdir("/proc/self/task")):
+                time.sleep(0.01)
+            print(np.array_equal(solver.solve(B), x), solver.report["threads"])
+            """, timeout=120)
+        self.assertEqual(printed, "True 1\nTrue 3\n")
+
     def test_children_solve_on_several_threads_after_their_parent_has(self):
         printed = self.output_of_script("""
             import multiprocessing

@@ -9,10 +9,10 @@ import weakref
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import cg, lobpcg, minres
+from scipy.sparse.linalg import cg, eigsh, lobpcg, minres
 
 import shingle
-from support import A, B, N, Case, noise
+from support import A, B, N, Case, laplacian, noise
 
 
 class Options(Case):
@@ -114,6 +114,16 @@ class Outcomes(Case):
         self.assertEqual([(c["status"], c["steps"]) for c in error.columns], [("converged", 0), ("step_limit", 2)])
         self.assert_solves(A, shingle.solve(A, B, error.x[:, 1]), B)
 
+    def test_a_change_in_place_counts_only_from_the_refresh(self):
+        matrix = A.copy()
+        solver = shingle.Solver(matrix)
+        matrix.data *= 2
+        self.assert_solves(A, solver.solve(B), B)
+        solver.set(strategy="direct")
+        self.assert_solves(A, solver.solve(B), B)
+        solver.refresh(matrix)
+        self.assert_solves(2 * A, solver.solve(B), B)
+
     def test_an_indefinite_matrix_is_reported(self):
         self.assert_refused("not_positive_definite", "not positive definite", shingle.solve, [[1, 2], [2, 1]], [1, 0])
 
@@ -195,6 +205,37 @@ class Operator(Case):
         before = M @ B
         solver.refresh(4 * A)
         self.assertLess(np.linalg.norm(4 * (M @ B) - before), 1e-2 * np.linalg.norm(before))
+
+    def test_the_inverse_gives_eigsh_the_true_eigenvalues_without_a_factor(self):
+        matrix = laplacian(60)
+        inverse = shingle.Solver(matrix, strategy="multilevel", tol=1e-10).inverse()
+        line = 4 * np.sin(np.arange(1, 3) * np.pi / 122) ** 2
+        found = eigsh(matrix, k=2, sigma=0, OPinv=inverse, v0=noise(3600), return_eigenvectors=False)
+        np.testing.assert_allclose(np.sort(found), line[0] + line, rtol=1e-8)
+
+    def test_the_inverse_solves_blocks_follows_a_refresh_and_raises_if_it_fails(self):
+        solver = shingle.Solver(A)
+        inverse = solver.inverse()
+        solver.refresh(4 * A)
+        for b in (B, noise(N, 1), noise(N, 3)):
+            self.assert_solves(4 * A, inverse @ b, b)
+            self.assert_solves(4 * A, inverse.T @ b, b)
+        solver.set(max_steps=1)
+        self.assert_refused("step_limit", "step limit", inverse.matvec, B)
+
+    def test_the_transpose_is_refused_while_identity_rows_have_their_columns(self):
+        held = np.arange(N) < 100
+        free = sp.diags(1.0 * ~held)
+        kept, cleared = free @ A + sp.diags(1.0 * held), free @ A @ free + sp.diags(1.0 * held)
+        solver = shingle.Solver(cleared)
+        inverse, cycle = solver.inverse(), solver.aslinearoperator()
+        solver.refresh(kept)
+        self.assert_solves(kept, inverse @ B, B)
+        for product in (inverse.rmatvec, inverse.T.matvec, cycle.rmatvec, cycle.H.matvec):
+            self.assert_refused("not_symmetric", "identity rows", product, B)
+        self.assert_refused("not_symmetric", "identity rows", cycle.rmatmat, noise(N, 2))
+        solver.refresh(cleared)
+        self.assert_solves(cleared.T, inverse.rmatvec(B), B)
 
     def test_the_restricted_cycle_is_refused(self):
         self.assert_refused("option", "not symmetric", shingle.Solver(A, cycle="restricted").aslinearoperator)

@@ -1,6 +1,7 @@
 """The owner of one of the library's solver handles."""
 from __future__ import annotations
 
+import sys
 import threading
 import weakref
 from collections.abc import Callable
@@ -20,6 +21,11 @@ def destroy(pointer: int) -> None:
         lib.shingle_destroy(pointer)
 
 
+def plain(argument: Any) -> Any:
+    """An array's attribute `ctypes` would import a module, which fails while Python exits."""
+    return argument.__array_interface__["data"][0] if isinstance(argument, np.ndarray) else argument
+
+
 class Handle:
     """Lets one piece of work at a time use the handle, and destroys it when nothing refers to it any more."""
 
@@ -30,23 +36,30 @@ class Handle:
         # At exit, a driver may still be finishing a call that was interrupted.
         weakref.finalize(self, destroy, self.pointer).atexit = False
         self.lock = threading.Lock()
+        self.thread_at_work: int | None = None
         self.thread_in_callback: int | None = None
 
     def run(self, work: Callable[[_driver.Line], T]) -> T:
         """Does the work on a driver, once the handle is free. No signal can leave it half done."""
         if self.thread_in_callback == threading.get_ident():
             raise ShingleError("a callback cannot use the solver that calls it; its argument has the solve's state")
+        # A finaliser can run on the driver that holds the lock, or at exit after that driver was stopped.
+        if self.thread_at_work == threading.get_ident() or (sys.is_finalizing() and self.lock.locked()):
+            raise ShingleError("the solver is in the middle of another call, which a finaliser cannot wait for")
 
         def alone(line: _driver.Line) -> T:
             with self.lock:
-                return work(line)
+                self.thread_at_work = threading.get_ident()
+                try:
+                    return work(line)
+                finally:
+                    self.thread_at_work = None
 
         return _driver.run(alone)
 
     def call(self, name: str, *arguments: Any) -> None:
         """Calls shingle_NAME on the handle, with arrays as their addresses, and raises its error."""
-        plain = [argument.ctypes.data if isinstance(argument, np.ndarray) else argument for argument in arguments]
-        error = getattr(lib, "shingle_" + name)(self.pointer, *plain)
+        error = getattr(lib, "shingle_" + name)(self.pointer, *map(plain, arguments))
         if error:
             check(error, lib.shingle_message(self.pointer))
 

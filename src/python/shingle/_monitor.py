@@ -103,7 +103,7 @@ class Watch:
     def cancels(self, line: Line, data: ProgressData) -> bool:
         figures = [getattr(data, field[0]) for field in ProgressData._fields_]
         try:
-            return self.abandoned or line.ask(lambda: self.notify(Line(line.outbox, line.inbox), figures))
+            return self.abandoned or line.ask(lambda: self.notify(line.other_end(), figures))
         except Abandoned:
             self.abandoned = True
             return True

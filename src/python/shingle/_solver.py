@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ._hints import Arguments
 from ._library import CONVERGED, TRIANGLE, lib, text
 from ._monitor import Callback, Watch
 from ._options import OPTIONS, Settings, as_value, settings_from
-from ._report import Report, column_of, report_of
+from ._report import Report, column_of, figure, report_of
 from ._stored import contents_of, state_of
 
 SAMPLED_VALUES = 4099
@@ -35,8 +36,9 @@ class Solver:
     `A` is a matrix in any of SciPy's sparse formats, of any real type; with `triangle`, it holds only one triangle.
     The keywords are those of `set`. Bad input raises `InputError`.
 
-    The solver refers to the arrays of `A` where it can read them in place. Do not change them before you pickle it,
-    or while it has the option checks, except to call `refresh` next. Threads may share a solver, and take turns.
+    It solves with the values that `A` had at the set-up or the last `refresh`. After a change in place, such as
+    `A.data *= 2`, it still solves the old matrix until you call `refresh`; with the option checks such a solve fails,
+    and a pickle may be refused. Threads may share a solver, and take turns.
     """
 
     __module__ = "shingle"
@@ -165,13 +167,25 @@ class Solver:
             self._handle.run(work)
         return x
 
-    def aslinearoperator(self) -> LinearOperator:
-        """Returns one cycle as an approximate inverse of A: the `M` of SciPy's cg, minres and lobpcg.
+    def inverse(self) -> LinearOperator:
+        """Returns A^-1 as an operator that really solves: the `OPinv` or `Minv` of SciPy's eigsh.
 
-        It is a fixed symmetric positive definite operator as long as no faults are emulated, and it follows this
-        solver through `refresh`. A cycle that is auto becomes symmetric, and a precision that is auto becomes double,
-        since in single precision minres can stop far from the solution. The solver then sets up again, so give both
-        options from the start if the operator is all that you need. For cg and lobpcg, single precision serves.
+        Each product is a `solve` to the option tol, and raises `ConvergenceError` if that fails. It follows this
+        solver through `refresh`. For a preconditioner, which need not be accurate, `aslinearoperator` is far cheaper.
+        """
+        return self._operator(self.solve)
+
+    def aslinearoperator(self) -> LinearOperator:
+        """Returns one cycle as a preconditioner: the `M` of SciPy's cg, minres and lobpcg.
+
+        It does not solve. Where A^-1 itself is needed, as for the `OPinv` of eigsh, it gives wrong results without
+        a warning: use `inverse` there.
+
+        For a symmetric A it is a fixed symmetric positive definite operator as long as no faults are emulated, and it
+        follows this solver through `refresh`. A cycle that is auto becomes symmetric, and a precision that is auto
+        becomes double, since in single precision minres can stop far from the solution. The solver then sets up
+        again, so give both options from the start if the operator is all that you need. For cg and lobpcg, single
+        precision serves.
         """
         def work(_: Line) -> None:
             if self._handle.get("cycle") == "restricted":
@@ -182,8 +196,17 @@ class Solver:
                 self._handle.set("precision", "double")
 
         self._handle.run(work)
-        apply = self._precondition
-        return LinearOperator(self.shape, matvec=apply, rmatvec=apply, matmat=apply, rmatmat=apply, dtype=np.float64)
+        return self._operator(self._precondition)
+
+    def _operator(self, apply: Callable[[ArrayLike], Reals]) -> LinearOperator:
+        def transposed(given: ArrayLike) -> Reals:
+            if self._handle.run(lambda _: figure(self._handle, "identity_rows")):
+                raise InputError("the matrix has identity rows whose columns were kept, so it is not its own "
+                                 "transpose; clear those columns too, or eliminate the unknowns", "not_symmetric")
+            return apply(given)
+
+        return LinearOperator(self.shape, matvec=apply, rmatvec=transposed, matmat=apply, rmatmat=transposed,
+                              dtype=np.float64)
 
     def _precondition(self, residuals: ArrayLike) -> Reals:
         r = vectors("the operator's argument", residuals, self.shape[0])
