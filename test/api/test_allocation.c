@@ -191,7 +191,7 @@ static int64_t refuse_each(const struct life *plan, bool in_arenas)
 
 START_TEST(a_handle_survives_any_refused_request_to_an_arena)
 {
-    ck_assert_int_gt(refuse_each(&LIVES[_i], true), 20);
+    ck_assert_int_gt(refuse_each(&LIVES[_i], true), 100);
 }
 END_TEST
 

@@ -44,7 +44,7 @@ START_TEST(penalised_boundary_values_give_the_ramp)
     double *x = solve_rightly(solver, &a, b, 1e-8);
     for (int32_t i = 0; i < 1000; i++)
         b[i] = i / 999.0;
-    ck_assert_double_lt(largest_difference(1000, x, b), 1e-6);
+    ck_assert_double_lt(largest_difference(1000, x, b), 1e-8);
     free(x);
     free(b);
     shingle_destroy(solver);
@@ -94,7 +94,7 @@ START_TEST(a_declared_null_space_gives_the_mean_free_solution_or_says_why_not)
     double *b = mean_free_vector(a.rows);
     double *x = solve_rightly(solver, &a, b, 1e-8);
     ck_assert_double_lt(fabs(mean_of(a.rows, x)), 1e-9);
-    ck_assert_double_lt(shingle_report_number(solver, "steps"), 40);
+    ck_assert_double_lt(shingle_report_number(solver, "steps"), 20);
     for (int32_t i = 0; i < a.rows; i++)
         b[i] += 0.01;
     ck_assert_int_eq(outcome_of(solver, b, x), SHINGLE_INCONSISTENT);
@@ -115,7 +115,7 @@ START_TEST(an_undeclared_null_space_is_found)
     ck_assert_double_lt(fabs(mean_of(a.rows, x)), 1e-9);
     b[0] += 1.0;
     ck_assert_int_eq(outcome_of(solver, b, x), SHINGLE_INCONSISTENT);
-    ck_assert_double_lt(shingle_report_number(solver, "steps"), 40);
+    ck_assert_double_lt(shingle_report_number(solver, "steps"), 20);
     free(x);
     free(b);
     shingle_destroy(solver);
@@ -164,15 +164,27 @@ static test_matrix odd_matrix(int kind)
     return a;
 }
 
+/* In multiples of the matrix, by kind and strategy: about a quarter above what is used. A diagonal matrix is
+ * no larger than two of the solver's vectors. */
+static const double MOST_MEMORY[][STRATEGY_COUNT] = {{4, 9, 9.5, 9, 7.5},
+                                                     {8.5, 8.5, 6, 8.5, 7},
+                                                     {6, 6, 18, 6.5, 13.5},
+                                                     {4, 4, 8.5, 4.5, 8},
+                                                     {2.5, 3, 8.5, 3, 7}};
+
 START_TEST(odd_graphs_are_solved_with_memory_in_proportion)
 {
     test_matrix a = odd_matrix(_i / STRATEGY_COUNT);
-    shingle_solver *solver = solver_for(&a, STRATEGIES[_i % STRATEGY_COUNT]);
+    shingle_solver *solver = solver_with("threads=2"); /* each has work space of its own */
+    set_options(solver, STRATEGIES[_i % STRATEGY_COUNT]);
+    ck_assert_int_eq(shingle_setup(solver, a.rows, a.start, a.column, a.value, 0), SHINGLE_OK);
     double *x = random_vector(a.rows, 7);
     double *b = matrix_times(&a, x);
     free(solve_rightly(solver, &a, b, 1e-8));
-    ck_assert_double_lt(shingle_report_number(solver, "peak_bytes"), 1000.0 * a.start[a.rows]);
-    ck_assert_double_lt(shingle_report_number(solver, "steps"), 40);
+    const double matrix_bytes = 12.0 * a.start[a.rows] + 4.0 * a.rows;
+    ck_assert_double_lt(shingle_report_number(solver, "peak_bytes") / matrix_bytes,
+                        MOST_MEMORY[_i / STRATEGY_COUNT][_i % STRATEGY_COUNT]);
+    ck_assert_double_lt(shingle_report_number(solver, "steps"), 15);
     free(x);
     free(b);
     shingle_destroy(solver);

@@ -84,7 +84,7 @@ START_TEST(every_form_gives_the_clean_matrixs_solution)
                                  : set_up(&a, flags),
                      SHINGLE_OK);
     ck_assert_int_eq(shingle_solve(solver, b, x), SHINGLE_OK);
-    ck_assert_double_lt(largest_difference(ROWS, x, expected), 1e-8);
+    ck_assert_double_lt(largest_difference(ROWS, x, expected), 1e-10);
     for (int32_t k = 0; k < start[ROWS] - start[0]; k++)
         a.value[k] *= 2.0;
     ck_assert_int_eq(form & WIDE ? shingle_refresh64(solver, start, column, a.value)
@@ -155,7 +155,7 @@ START_TEST(a_scaled_or_negated_system_gives_the_scaled_solution)
     ck_assert_double_eq(shingle_report_number(solver, "steps"), 0);
     for (int32_t i = 0; i < ROWS; i++)
         scaled[i] *= matrix_scale / vector_scale;
-    ck_assert_double_lt(largest_difference(ROWS, scaled, expected), 1e-8);
+    ck_assert_double_lt(largest_difference(ROWS, scaled, expected), 1e-10);
     free(scaled);
 }
 END_TEST

@@ -221,7 +221,7 @@ START_TEST(matrices_without_a_good_coarse_space_or_partition_are_solved)
     test_matrix a = _i < 2 ? laplacian_matrix(70) : random_graph_matrix(5000, 3, 5000, _i == 3, 1);
     if (_i < 2) /* on all the ranks, or on the first two */
         scale_rows(&a, 0, a.rows / (1 + _i), 100.0, 1.0);
-    ck_assert_int_le(steps_on_ranks(4, &a, ""), 30);
+    ck_assert_int_le(steps_on_ranks(4, &a, ""), 15);
     matrix_free(&a);
 }
 END_TEST

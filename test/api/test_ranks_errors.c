@@ -146,7 +146,7 @@ START_TEST(each_allocation_may_be_refused_on_one_rank)
                       shingle_error_name(error));
     }
     atomic_store(countdown, 0);
-    ck_assert_int_gt(refused, 100);
+    ck_assert_int_gt(refused, 500);
     ck_assert_int_le(steps_to_solve(d, &a), 20);
     free(r);
     free(z);

@@ -109,6 +109,10 @@ START_TEST(stall_rates_and_deadlines_are_swept)
     expect(0, "ablate --model paper --cells 40 --threads 2 --stall-rates 0,0.1 --stall-ms 1 --deadlines "
               "none,1000 --seeds 1 --json");
     ck_assert_int_eq(row_count(), 4);
+    for (int32_t row = 0; row < 4; row++) {
+        ck_assert_double_eq(cell(row, "stall_rate"), row < 2 ? 0.0 : 0.1);
+        ck_assert_double_eq(cell(row, "converged"), 1);
+    }
 }
 END_TEST
 

@@ -52,9 +52,10 @@ START_TEST(every_outcome_gives_its_exit_status_and_the_required_keys)
         const char *end = skip_digits(member(out, counts[k]));
         ck_assert_msg(end && *end == ',', "%s is no integer", counts[k]);
     }
-    ck_assert_double_ge(figure("setup_seconds") + figure("solve_seconds"), 0.0);
+    ck_assert_double_ge(figure("setup_seconds"), 0.0);
+    ck_assert_double_ge(figure("solve_seconds"), 0.0);
     ck_assert_int_eq(*member(out, "kernel"), '"');
-    ck_assert_double_le(figure("residual"), 2.0);
+    ck_assert_double_le(figure("residual"), 1.0 + 1e-12);
     solution("x.mtx", (int32_t)figure("unknowns"), 1);
     expect(_i > 0, "solve %s", OUTCOMES[_i].line);
     assert_says(out, _i > 0 ? "Not converged: " : "solves discarded");

@@ -282,7 +282,7 @@ START_TEST(a_row_that_is_no_edge_is_refused_and_the_old_gradient_stays)
     expect_refusal(solver, shingle_set_gradient(solver, 1, 3, start, BAD_ROWS[_i].column, BAD_ROWS[_i].value),
                    BAD_ROWS[_i].cause);
     ck_assert_int_eq(set_up(solver, &s), SHINGLE_OK);
-    ck_assert_double_le(steps_of(solver, &s), 20);
+    ck_assert_double_le(steps_of(solver, &s), 10);
     shingle_destroy(solver);
     system_free(&s);
 }

@@ -220,7 +220,7 @@ START_TEST(damage_to_any_vector_is_undone)
         blow plan = {_i, DAMAGE[k], false};
         ck_assert_int_eq(shingle_set_monitor(solver, strike_vector, &plan), SHINGLE_OK);
         solve();
-        ck_assert_double_le(figure("steps"), 60.0);
+        ck_assert_double_le(figure("steps"), 20.0);
         ck_assert_double_eq(figure("repairs"), 0.0);
         if (_i < 2)
             ck_assert_double_ge(figure("corruptions_detected"), 1.0);

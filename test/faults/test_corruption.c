@@ -52,15 +52,18 @@ static shingle_solver *struck_solver(const char *setting, const char *target, co
 /* Bit 62 is the highest of a double's exponent, and modulo 32 of a float's: it makes numbers huge or NaN. */
 START_TEST(every_setting_converges_whatever_is_hit)
 {
+    double injected = 0.0;
     static const char *const flips[] = {"corrupt-rate=0.05", "corrupt-rate=0.05 corrupt-bit=62"};
     for (int32_t k = 0; k < 2 * TARGET_COUNT; k++) {
         shingle_solver *solver = struck_solver(SETTINGS[_i], TARGETS[k / 2], flips[k % 2]);
         for (int32_t seed = 1; seed <= 2; seed++) {
             ck_assert_int_eq(shingle_set_number(solver, "seed", 10 * k + seed), SHINGLE_OK);
             free(solve_rightly(solver, &a, b, 1e-8));
+            injected += shingle_report_number(solver, "corruptions_injected");
         }
         shingle_destroy(solver);
     }
+    ck_assert_double_gt(injected, 0.0);
 }
 END_TEST
 
@@ -96,26 +99,32 @@ static void expect_honest_solve(shingle_solver *solver)
 
 START_TEST(a_flip_everywhere_in_every_step_still_gets_an_honest_report)
 {
+    double injected = 0.0;
     for (int32_t k = 0; k < TARGET_COUNT; k++) {
         shingle_solver *solver = struck_solver(SETTINGS[_i], TARGETS[k], "corrupt-rate=1 max-steps=25");
         expect_honest_solve(solver);
+        injected += shingle_report_number(solver, "corruptions_injected");
         set_options(solver, _i % 2 == 0 ? "corrupt-bit=62" : "corrupt-bit=63");
         expect_honest_solve(solver);
         shingle_destroy(solver);
     }
+    ck_assert_double_gt(injected, 0.0);
 }
 END_TEST
 
 START_TEST(without_checks_flipped_results_never_pass_as_converged)
 {
+    double injected = 0.0;
     shingle_solver *solver =
         struck_solver(SETTINGS[_i], "results", "checks=off corrupt-rate=0.02 max-steps=100");
-    for (int32_t seed = 1; seed <= 4; seed++) {
+    for (int32_t seed = 1; seed <= 4 || (injected < 2.0 && seed < 1000); seed++) {
         ck_assert_int_eq(shingle_set_number(solver, "seed", seed), SHINGLE_OK);
         set_options(solver, seed % 2 == 0 ? "corrupt-bit=62" : "corrupt-bit=any");
         expect_honest_solve(solver);
+        injected += shingle_report_number(solver, "corruptions_injected");
     }
     shingle_destroy(solver);
+    ck_assert_double_ge(injected, 2.0);
 }
 END_TEST
 
@@ -124,6 +133,7 @@ START_TEST(without_checks_no_flip_crashes_a_solve)
     shingle_solver *solver =
         struck_solver(SETTINGS[_i], "all", "checks=off corrupt-rate=1 corrupt-bit=62 max-steps=40");
     ck_assert_int_eq(shingle_solve(solver, b, x), SHINGLE_OK);
+    ck_assert_double_gt(shingle_report_number(solver, "corruptions_injected"), 0.0);
     shingle_destroy(solver);
 }
 END_TEST
@@ -134,6 +144,7 @@ START_TEST(flips_and_repairs_give_the_same_bits_on_any_team)
     shingle_solver *other = struck_solver("threads=3", "vectors", "corrupt-rate=0.3");
     double *alone = solve_rightly(solver, &a, b, 1e-8);
     double *together = solve_rightly(other, &a, b, 1e-8);
+    ck_assert_double_gt(shingle_report_number(solver, "corruptions_injected"), 0.0);
     ck_assert_mem_eq(alone, together, a.rows * sizeof *alone);
     free(alone);
     free(together);
@@ -162,6 +173,7 @@ static int32_t divide_by_diagonal(void *start, int32_t subspace, int32_t size, d
 
 START_TEST(a_callers_operator_and_solver_are_checked_too)
 {
+    double injected = 0.0;
     static const char *const options[] = {"method=fcg", "method=steepest", "method=accelerated"};
     int32_t start[] = {0, 500, 1000, a.rows};
     int32_t *member = calloc(a.rows, sizeof *member);
@@ -177,9 +189,11 @@ START_TEST(a_callers_operator_and_solver_are_checked_too)
     for (int32_t seed = 1; seed <= 10; seed++) {
         ck_assert_int_eq(shingle_set_number(solver, "seed", seed), SHINGLE_OK);
         free(solve_rightly(solver, &a, b, 1e-8));
+        injected += shingle_report_number(solver, "corruptions_injected");
     }
     free(member);
     shingle_destroy(solver);
+    ck_assert_double_gt(injected, 0.0);
 }
 END_TEST
 

@@ -45,7 +45,7 @@ END_TEST
 START_TEST(the_survivors_add_to_what_the_filling_achieves_alone)
 {
     const double alone = steps_with("elasticity3d", 12, "block-size=3 fault-rate=1 fill=jacobi");
-    ck_assert_double_lt(alone, MOST_STEPS);
+    ck_assert_double_lt(alone, 70.0);
     ck_assert_double_lt(steps_with("elasticity3d", 12, "block-size=3 fault-rate=0.2"), 0.9 * alone);
 }
 END_TEST
@@ -83,7 +83,7 @@ START_TEST(the_additive_cycle_refuses_a_filling)
     test_matrix a = laplacian_matrix(10);
     shingle_solver *solver = solver_with("method=accelerated fill=jacobi");
     ck_assert_int_eq(shingle_setup(solver, a.rows, a.start, a.column, a.value, 0), SHINGLE_ERROR_OPTION);
-    ck_assert_ptr_nonnull(strstr(shingle_message(solver), "fill"));
+    ck_assert_ptr_nonnull(strstr(shingle_message(solver), "fill needs a fast cycle"));
     shingle_destroy(solver);
     matrix_free(&a);
 }

@@ -1,16 +1,16 @@
 /* Stalled tasks and the deadline. Which thread takes which task is up to the system, so a test repeats its
  * solve until something has been late. */
+#include "api/solver.h"
 #include "support/problems.h"
 #include "support/suite.h"
 
 #include <omp.h>
-#include <sched.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <time.h>
 
-enum { MOST_TRIES = 20 };
+enum { MOST_TRIES = 500 };
 
 static test_matrix a;
 static double *b;
@@ -36,12 +36,52 @@ static void set_up(const char *options)
     ck_assert_int_eq(shingle_setup(solver, a.rows, a.start, a.column, a.value, 0), SHINGLE_OK);
 }
 
-/* On a busy machine the helpers might otherwise never run. */
-static int32_t give_way(void *context, const shingle_progress *progress)
+static void nap(void)
 {
-    (void)context;
-    (void)progress;
-    return sched_yield();
+    (void)nanosleep(&(struct timespec){0, 200000}, NULL);
+}
+
+/* Only a helper's task can be late, and on a busy machine the calling thread would take them all. So it
+ * sleeps in its own, which leaves the others to the helpers. */
+static const kernel_table *usual;
+static kernel_table sleepy;
+
+static void give_way(void)
+{
+    if (omp_get_thread_num() == 0)
+        nap();
+}
+
+static void solve_sleepily(const envelope *shape, const void *diagonal, const void *lower, void *x)
+{
+    give_way();
+    usual->solve(shape, diagonal, lower, x);
+}
+
+static void solve_compact_sleepily(const envelope *shape, const void *diagonal, const void *lower, void *x)
+{
+    give_way();
+    usual->solve_compact(shape, diagonal, lower, x);
+}
+
+static void widen_sleepily(int32_t count, const void *x, double *y)
+{
+    give_way();
+    usual->to_double(count, x, y);
+}
+
+/* Holds until the solver next builds its cycle. */
+static void slow_the_caller(void)
+{
+    round_state *finest = cycle_round(solver->core.cycle, 0);
+    if (finest->kernels == &sleepy)
+        return;
+    usual = finest->kernels;
+    sleepy = *usual;
+    sleepy.solve = solve_sleepily;
+    sleepy.solve_compact = solve_compact_sleepily;
+    sleepy.to_double = widen_sleepily;
+    finest->kernels = &sleepy;
 }
 
 /* If `expected` is given, each solution must have its bits. */
@@ -49,25 +89,26 @@ static void solve_until_late(const double *expected)
 {
     bool late = false;
     set_options(solver, "stall-rate=1 stall-ms=3 deadline-ms=0.01");
-    ck_assert_int_eq(shingle_set_monitor(solver, give_way, NULL), SHINGLE_OK);
     for (int32_t k = 0; k < MOST_TRIES && (!late || k < 2); k++) {
+        slow_the_caller();
         double *x = solve_rightly(solver, &a, b, 1e-8);
         if (expected)
             ck_assert_mem_eq(x, expected, a.rows * sizeof *x);
         late |= shingle_report_number(solver, "solves_late") > 0.0;
         free(x);
     }
+    ck_assert_msg(late, "no task was late in %d solves", MOST_TRIES);
 }
 
 START_TEST(a_solve_goes_on_without_its_late_tasks)
 {
-    static const char *const settings[] = {"method=auto",
-                                           "cycle=additive checks=on",
-                                           "subdomains=3",
-                                           "subdomains=3 stop=indicator tol=1e-12",
-                                           "subdomains=3 method=accelerated survivor-count=both",
-                                           "corrupt-rate=0.1"};
-    set_up(settings[_i]);
+    static const char *const choices[] = {"method=auto",
+                                          "cycle=additive checks=on",
+                                          "subdomains=3",
+                                          "subdomains=3 stop=indicator tol=1e-12",
+                                          "subdomains=3 method=accelerated survivor-count=both",
+                                          "corrupt-rate=0.1"};
+    set_up(choices[_i]);
     solve_until_late(NULL);
 }
 END_TEST
@@ -100,11 +141,6 @@ enum { PARTS = 4 };
 typedef struct gate {
     atomic_bool taken, open, left;
 } gate;
-
-static void nap(void)
-{
-    (void)nanosleep(&(struct timespec){0, 200000}, NULL);
-}
 
 static int32_t scale_or_hang(void *context, int32_t subspace, int32_t size, double *vector)
 {

@@ -80,6 +80,7 @@ START_TEST(a_rebuilt_range_costs_few_steps)
     loss plan = {(int64_t)steps - 2, 700, 300, NAN};
     ck_assert_int_eq(shingle_set_monitor(solver, lose_range, &plan), SHINGLE_OK);
     free(solve_rightly(solver, &a, b, 1e-8));
+    ck_assert_double_eq(figure("entries_rebuilt"), plan.count);
     ck_assert_double_le(figure("steps"), steps + 2.0);
 }
 END_TEST
@@ -89,6 +90,7 @@ START_TEST(the_whole_iterate_can_be_lost)
     loss plan = {2, 0, a.rows, INFINITY};
     ck_assert_int_eq(shingle_set_monitor(solver, lose_range, &plan), SHINGLE_OK);
     free(solve_rightly(solver, &a, b, 1e-8));
+    ck_assert_double_eq(figure("entries_rebuilt"), a.rows);
 }
 END_TEST
 
@@ -103,6 +105,7 @@ START_TEST(a_hole_too_large_to_factor_is_filled_by_iterating)
     ck_assert_int_eq(shingle_set_monitor(solver, lose_range, &plan), SHINGLE_OK);
     ck_assert_int_eq(shingle_solve_many(solver, 1, load, start, start), SHINGLE_OK);
     ck_assert_int_eq(shingle_last_outcome(solver), SHINGLE_CONVERGED);
+    ck_assert_double_eq(figure("entries_rebuilt"), plan.count);
     ck_assert_double_le(relative_residual(&large, load, start), 1e-8);
     matrix_free(&large);
     free(start);
@@ -180,7 +183,7 @@ START_TEST(a_cancel_leaves_the_iterate_to_resume_from)
     ck_assert_int_eq(shingle_solve(solver, b, x), SHINGLE_OK);
     ck_assert_int_eq(shingle_last_outcome(solver), SHINGLE_CANCELLED);
     ck_assert_mem_eq(x, seen, a.rows * sizeof *x);
-    ck_assert_double_le(relative_residual(&a, b, x), 0.1);
+    ck_assert_double_le(relative_residual(&a, b, x), 1e-4);
     ck_assert_double_eq_tol(figure("residual") / relative_residual(&a, b, x), 1.0, 1e-6);
     ck_assert_int_eq(shingle_set_monitor(solver, NULL, NULL), SHINGLE_OK);
     ck_assert_int_eq(shingle_solve_many(solver, 1, b, x, x), SHINGLE_OK);
@@ -205,7 +208,7 @@ START_TEST(a_time_limit_leaves_the_iterate)
     ck_assert_int_eq(shingle_last_outcome(solver), SHINGLE_TIME_LIMIT);
     ck_assert_double_eq(figure("steps"), 4.0);
     ck_assert_mem_eq(x, seen, a.rows * sizeof *x);
-    ck_assert_double_le(relative_residual(&a, b, x), 0.1);
+    ck_assert_double_le(relative_residual(&a, b, x), 1e-4);
 }
 END_TEST
 

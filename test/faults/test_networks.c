@@ -55,7 +55,7 @@ START_TEST(nothing_converges_where_every_worker_fails)
     shingle_solver *solver = solver_in_case(&a, _i, "fault-rate=1 poison=on");
     ck_assert_int_eq(shingle_solve(solver, x, x), SHINGLE_OK);
     ck_assert_msg(shingle_last_outcome(solver) == SHINGLE_TOO_MANY_FAULTS, "%s", shingle_message(solver));
-    ck_assert_double_gt(shingle_report_number(solver, "residual"), 0.01);
+    ck_assert_double_gt(shingle_report_number(solver, "residual"), 0.5);
     free(x);
     shingle_destroy(solver);
     matrix_free(&a);

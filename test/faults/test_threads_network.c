@@ -63,7 +63,7 @@ START_TEST(a_stolen_batch_shares_the_fate_of_the_thief)
     for (int32_t s = 0; s < round->count; s++)
         round->fate[s] = FATE_SURVIVED;
     faults->rounds.judge(faults, round, round->chosen, round->chosen_count);
-    (void)count_losses(solver);
+    ck_assert_int_gt(count_losses(solver), 0);
     ck_assert_int_eq(round->fate[round->count - 1], FATE_SURVIVED); /* the calling thread's coarse solve */
     free(z);
     free(r);

@@ -78,7 +78,7 @@ START_TEST(a_fifth_of_the_solves_lost_costs_few_steps)
     const double clean = steps_for("lognormal2d", 256, "", false);
     ck_assert_double_le(steps_for("lognormal2d", 256, "fault-rate=0.2 on-fault=drop poison=on", false),
                         ceil(1.4 * clean));
-    ck_assert_double_le(steps_for("lognormal2d", 256, "fault-rate=0.9 on-fault=drop poison=on", false), 40);
+    ck_assert_double_le(steps_for("lognormal2d", 256, "fault-rate=0.9 on-fault=drop poison=on", false), 12);
 }
 END_TEST
 
@@ -166,10 +166,10 @@ END_TEST
 START_TEST(a_graph_without_locality_keeps_its_factors_small)
 {
     test_matrix a = random_graph_matrix(20000, 4, 19999, _i == 1, 6);
-    shingle_solver *solver = solver_for(&a, "");
+    shingle_solver *solver = solver_for(&a, "threads=2");
     double *b = random_vector(a.rows, 7);
     free(solve_rightly(solver, &a, b, 1e-8));
-    ck_assert_double_lt(shingle_report_number(solver, "peak_bytes"), 150.0 * a.start[a.rows]);
+    ck_assert_double_lt(shingle_report_number(solver, "peak_bytes"), 40.0 * a.start[a.rows]);
     free(b);
     shingle_destroy(solver);
     matrix_free(&a);

@@ -31,7 +31,8 @@ START_TEST(small_or_hard_matrices_are_factored_and_large_easy_ones_split)
                                     : _i == 1 ? plate_matrix(70)
                                               : laplacian_matrix(70),
                                     "");
-    expect_choice(solver, _i < 2 ? "direct" : "multilevel", "cheaper");
+    expect_choice(solver, _i < 2 ? "direct" : "multilevel",
+                  _i < 2 ? "cheaper than iterating" : "cheaper than factoring");
     ck_assert_double_eq(shingle_report_number(solver, "escalations"), 0);
     ck_assert_str_eq(shingle_report_text(solver, "precision"), _i < 2 ? "double" : "single");
     shingle_destroy(solver);
@@ -46,7 +47,7 @@ START_TEST(a_small_solid_with_its_coordinates_is_not_factored)
     shingle_solver *solver = shingle_create();
     ck_assert_int_eq(shingle_set_coordinates(solver, a->nodes, a->dimension, a->coordinates), SHINGLE_OK);
     ck_assert_int_eq(shingle_setup(solver, a->rows, a->row_start, a->columns, a->values, 0), SHINGLE_OK);
-    expect_choice(solver, "multilevel", "cheaper");
+    expect_choice(solver, "multilevel", "cheaper than factoring");
     shingle_destroy(solver);
     shingle_problem_destroy(problem);
 }
@@ -145,13 +146,13 @@ END_TEST
 START_TEST(a_factor_that_does_not_fit_is_not_chosen)
 {
     shingle_solver *solver = solved(model_matrix("elasticity3d", 25), "threads=1 tol=1e-7");
-    expect_choice(solver, "direct", "cheaper");
+    expect_choice(solver, "direct", "cheaper than iterating");
     char options[64];
     (void)snprintf(options, sizeof options, "threads=1 tol=1e-7 memory-limit=%.0f",
                    0.7 * shingle_report_number(solver, "peak_bytes"));
     shingle_destroy(solver);
     solver = solved(model_matrix("elasticity3d", 25), options);
-    expect_choice(solver, "multilevel", "memory");
+    expect_choice(solver, "multilevel", "would not fit in memory");
     shingle_destroy(solver);
 }
 END_TEST

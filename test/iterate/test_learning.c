@@ -7,14 +7,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Solves, requires the words in `choice`, and returns the steps. */
+/* Solves, requires the words in `choice`, and returns the steps. NULL requires that nothing was learnt or
+ * renumbered. */
 static double steps_of(shingle_solver *solver, const test_matrix *a, const char *words)
 {
     double *b = random_vector(a->rows, 1);
     free(solve_rightly(solver, a, b, 1e-7));
     free(b);
     const char *choice = shingle_report_text(solver, "choice");
-    ck_assert_msg(strstr(choice, words), "%s", choice);
+    ck_assert_msg(words ? strstr(choice, words) != NULL
+                        : !strstr(choice, "learn") && !strstr(choice, "renumbered"),
+                  "%s", choice);
     return shingle_report_number(solver, "steps");
 }
 
@@ -43,7 +46,7 @@ static void disguise(test_matrix *a, int how)
 START_TEST(scaling_and_signs_hardly_matter)
 {
     test_matrix a = model_matrix("lognormal2d", 100);
-    const double plain = steps_with(&a, "strategy=multilevel", "");
+    const double plain = steps_with(&a, "strategy=multilevel", NULL);
     disguise(&a, _i);
     ck_assert_double_le(steps_with(&a, "strategy=multilevel", "learnt the scaling"), 2.0 * plain);
     matrix_free(&a);
@@ -56,7 +59,7 @@ START_TEST(numbering_by_component_does_not_matter)
     test_matrix a = truss_matrix(15, 7, false, &points);
     const int32_t count = a.start[a.rows];
     int32_t *row = malloc((size_t)count * sizeof *row);
-    const double by_node = steps_with(&a, "strategy=multilevel", "");
+    const double by_node = steps_with(&a, "strategy=multilevel", NULL);
     for (int32_t i = 0; i < a.rows; i++) {
         for (int32_t k = a.start[i]; k < a.start[i + 1]; k++) {
             row[k] = i % 3 * (a.rows / 3) + i / 3;
@@ -85,11 +88,11 @@ START_TEST(a_plate_gets_a_hierarchy_that_works_and_keeps_it)
     for (int32_t k = 0; k < a.start[a.rows]; k++)
         a.value[k] *= 1.5;
     ck_assert_int_eq(shingle_refresh(solver, a.start, a.column, a.value), SHINGLE_OK);
-    ck_assert_double_lt(steps_of(solver, &a, ""), first);
+    ck_assert_double_lt(steps_of(solver, &a, "learning"), first);
     ck_assert_double_eq(shingle_report_number(solver, "escalations"), 0);
     shingle_destroy(solver);
     solver = solver_with_constant(&a, "strategy=multilevel tol=1e-7"); /* the control */
-    ck_assert_double_gt(steps_of(solver, &a, ""), 2.0 * first);
+    ck_assert_double_gt(steps_of(solver, &a, NULL), 2.0 * first);
     shingle_destroy(solver);
     matrix_free(&a);
 }
@@ -107,24 +110,26 @@ START_TEST(an_easy_system_pays_for_no_hierarchy)
     shingle_solver *solver = solver_for(&a, "");
     ck_assert_double_le(steps_of(solver, &a, "single unknowns"), 50);
     ck_assert_double_eq(shingle_report_number(solver, "levels"), 1);
-    ck_assert_double_gt(shingle_report_number(solver, "subdomains"), 1);
+    ck_assert_double_gt(shingle_report_number(solver, "subdomains"), 100);
     shingle_destroy(solver);
     matrix_free(&a);
 }
 END_TEST
 
-START_TEST(a_short_time_step_pays_for_no_hierarchy_unless_many_follow)
+START_TEST(a_short_time_step_pays_for_no_set_up_unless_many_follow)
 {
     const struct {
         double mass;
         const char *options, *words;
-    } cases[] = {
-        {0.2, "", "single unknowns"}, {0.002, "", "many subdomains"}, {0.2, "expected-solves=20", "since"}};
+        double most_steps;
+    } cases[] = {{0.2, "", "single unknowns", 70},
+                 {0.002, "", "many subdomains", 12},
+                 {0.2, "expected-solves=20", "one subdomain", 2}};
     test_matrix a = laplacian_matrix(230);
     for (int32_t i = 0; i < a.rows; i++)
         *matrix_entry_at(&a, i, i) += cases[_i].mass;
     shingle_solver *solver = solver_for(&a, cases[_i].options);
-    ck_assert_double_le(steps_of(solver, &a, cases[_i].words), _i == 0 ? 70 : 12);
+    ck_assert_double_le(steps_of(solver, &a, cases[_i].words), cases[_i].most_steps);
     shingle_destroy(solver);
     matrix_free(&a);
 }
@@ -172,7 +177,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, numbering_by_component_does_not_matter);
     tcase_add_test(tests, a_plate_gets_a_hierarchy_that_works_and_keeps_it);
     tcase_add_test(tests, an_easy_system_pays_for_no_hierarchy);
-    tcase_add_loop_test(tests, a_short_time_step_pays_for_no_hierarchy_unless_many_follow, 0, 3);
+    tcase_add_loop_test(tests, a_short_time_step_pays_for_no_set_up_unless_many_follow, 0, 3);
     tcase_add_test(tests, many_expected_solves_pay_for_a_factor);
     tcase_add_loop_test(tests, each_choice_survives_faults_with_the_same_bits_on_any_threads, 0, 3);
 }

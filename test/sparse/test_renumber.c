@@ -68,7 +68,7 @@ START_TEST(a_hint_after_the_set_up_brings_the_callers_numbering_back)
     ck_assert_int_eq(shingle_set_partition(solver, ROWS, label), SHINGLE_OK);
     free(solve_rightly(solver, &a, b, 1e-8));
     ck_assert(!is_renumbered(solver));
-    ck_assert_double_lt(shingle_report_number(solver, "factor_entries"), 60.0 * ROWS);
+    ck_assert_double_lt(shingle_report_number(solver, "factor_entries"), 25.0 * ROWS);
     free(label);
     shingle_destroy(solver);
 }
