@@ -122,6 +122,7 @@ void report_solve(report *figures, const solve_result *result, const emulator *f
     const round_counts *counts = &result->counts;
     const fault_settings *options = &faults->settings;
     figures->method = result->method;
+    figures->null_dimension += result->null_vectors;
     figures->steps = (double)result->steps;
     figures->residual = result->residual;
     figures->backward_error = result->backward_error;

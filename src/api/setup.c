@@ -30,13 +30,15 @@ static shingle_error take_options(shingle_solver *solver, bool theory)
     const kernel_set *kernels = kernels_for((instruction_set)solver->options.kernel);
     const expected_losses losses = losses_under(&solver->options.faults);
     const bool constant = solver->options.constant_null_space != 0;
-    solver->hints_changed |= memcmp(&plan, &core->asked, sizeof plan) != 0 || kernels != core->work.kernels ||
-                             constant != core->constant_null_space || factor_hides_faults(core, losses);
+    const bool checks = checks_are_on(&solver->options.faults);
+    solver->hints_changed |= (checks && !core->keeps_raw) || memcmp(&plan, &core->asked, sizeof plan) != 0 ||
+                             kernels != core->work.kernels || constant != core->constant_null_space ||
+                             factor_hides_faults(core, losses);
     core->losses = losses;
     core->asked = plan;
     core->work.kernels = kernels;
     core->constant_null_space = constant;
-    core->keeps_raw = checks_are_on(&solver->options.faults);
+    core->keeps_raw = checks;
     return SHINGLE_OK;
 }
 
@@ -90,9 +92,11 @@ shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory)
     const double started = clock_seconds();
     if (take_options(solver, theory) != SHINGLE_OK)
         return solver->why.code;
-    if (core->keeps_raw && core->system->raw.rows == 0 && !core->system->apply)
-        return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,
-                    "checks (and corrupt-rate) need the caller's matrix, so set them before the set-up");
+    if (core->keeps_raw && core->system->raw.rows == 0 && !core->system->apply) {
+        solver->hints_changed = true;
+        if (engine_stand_in_for_caller(core, &solver->why) != SHINGLE_OK)
+            return solver->why.code;
+    }
     if (core->system->apply && check_operator_hints(solver) != SHINGLE_OK)
         return solver->why.code;
     if (!core->keeps_raw)
@@ -108,6 +112,7 @@ static void forget_solves(shingle_solver *solver)
 {
     arena_release(solver->context.vectors);
     arena_release(solver->context.method_memory);
+    arena_release(solver->context.sampler.memory);
     arena_release(solver->faults.memory);
     free(solver->context.lost);
     solver->context.lost = NULL;

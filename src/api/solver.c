@@ -41,8 +41,9 @@ shingle_solver *shingle_create(void)
         settings_default(&solver->options);
         solver->result.outcome = SHINGLE_NOT_SOLVED;
         solver->analysed_generation = -1;
-        solver->context = (solve_context){&solver->core, &solver->faults.referee, .ends_generation = -1,
-                                          .digest_generation = -1};
+        solver->context =
+            (solve_context){&solver->core,           &solver->faults.referee,   .ends_generation = -1,
+                            .digest_generation = -1, .definite_generation = -1, .sampler.generation = -1};
         report_setup(&solver->figures, &solver->core);
     }
     return solver;
@@ -53,7 +54,9 @@ static void close_core(shingle_solver *solver)
     engine_close(&solver->core);
     arena_destroy(solver->context.vectors);
     arena_destroy(solver->context.method_memory);
+    arena_destroy(solver->context.sampler.memory);
     arena_destroy(solver->faults.memory);
+    solver->context.sampler.memory = NULL;
     solver->context.vectors = solver->context.method_memory = solver->faults.memory = NULL;
     pages_stop_saving(&solver->account.spare, 0);
 }
@@ -137,8 +140,10 @@ static bool open_core(shingle_solver *solver, int32_t threads)
     const bool opened = engine_open(&solver->core, &solver->account, capacity, &solver->hints);
     solver->context.vectors = arena_create(&solver->account, capacity);
     solver->context.method_memory = arena_create(&solver->account, capacity);
+    solver->context.sampler.memory = arena_create(&solver->account, capacity);
     solver->faults.memory = arena_create(&solver->account, capacity);
-    if (opened && solver->context.vectors && solver->context.method_memory && solver->faults.memory)
+    if (opened && solver->context.vectors && solver->context.method_memory &&
+        solver->context.sampler.memory && solver->faults.memory)
         return true;
     close_core(solver);
     return false;

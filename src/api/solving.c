@@ -1,6 +1,7 @@
 /* Solves, and the calls that a monitor may make. */
 #include "api/solver.h"
 #include "iterate/head_start.h"
+#include "runtime/minmax.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,10 +24,13 @@ static void merge_result(solve_result *all, const solve_result *one)
     all->residual = fmax(all->residual, one->residual);
     all->probe_steps += one->probe_steps;
     all->backward_error = fmax(all->backward_error, one->backward_error);
-    all->error_estimate = fmax(all->error_estimate, one->error_estimate);
+    all->error_estimate = isnan(all->error_estimate + one->error_estimate)
+                              ? NAN
+                              : fmax(all->error_estimate, one->error_estimate);
     all->indicator = fmax(all->indicator, one->indicator);
     round_counts_add(&all->counts, one->counts);
     all->escalations += one->escalations;
+    all->null_vectors = max_int(all->null_vectors, one->null_vectors);
     all->alarms += one->alarms;
     all->refactored += one->refactored;
     all->repairs += one->repairs;

@@ -93,7 +93,7 @@ shingle_error build_direct(engine *e, const csr *a, double most_price, failure *
     take_as_basis(e, a);
     e->h = direct;
     e->plan = plan;
-    return complete(e, hierarchy_refresh(&e->work, direct, a, &e->system->matrix), why);
+    return complete(e, hierarchy_refresh(&e->work, direct, a, &e->system->matrix, recipe.traits), why);
 }
 
 static shingle_error build_levels(engine *e, const csr *a, const splitting_plan *plan, failure *why)
@@ -218,7 +218,8 @@ shingle_error build_hierarchy(engine *e, const csr *a, const splitting_plan *pla
 shingle_error refresh_hierarchy(engine *e, const csr *a, failure *why)
 {
     e->inherited = !hierarchy_is_direct(e->h) && !e->plan.pointwise;
-    if (!hierarchy_refresh(&e->work, e->h, a, &e->system->matrix))
+    const setup_input in = engine_input(e, a);
+    if (!hierarchy_refresh(&e->work, e->h, a, &e->system->matrix, traits_of(&in)))
         return FAIL_MEMORY(why);
     return verdict_is_doubtful(e->h, &e->system->record.survey) ? build_hierarchy(e, a, NULL, why)
                                                                 : SHINGLE_OK;

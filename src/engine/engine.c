@@ -6,6 +6,7 @@ bool engine_open(engine *e, budget *account, int32_t threads, const problem_hint
     *e = (engine){.account = account,
                   .hints = hints,
                   .cycle_memory = arena_create(account, threads),
+                  .stand_in_memory = arena_create(account, threads),
                   .learnt_memory = arena_create(account, threads),
                   .null_memory = arena_create(account, threads)};
     e->work = (workspace){team_create(threads), NULL, arena_create(account, threads),
@@ -13,7 +14,7 @@ bool engine_open(engine *e, budget *account, int32_t threads, const problem_hint
     for (int32_t k = 0; k < 2; k++)
         e->systems[k].memory = arena_create(account, threads);
     return e->work.team && e->work.keep && e->work.scratch && e->cycle_memory && e->null_memory &&
-           e->learnt_memory && e->systems[0].memory && e->systems[1].memory;
+           e->stand_in_memory && e->learnt_memory && e->systems[0].memory && e->systems[1].memory;
 }
 
 void engine_close(engine *e)
@@ -23,6 +24,7 @@ void engine_close(engine *e)
         arena_destroy(e->systems[k].memory);
     arena_destroy(e->cycle_memory);
     arena_destroy(e->null_memory);
+    arena_destroy(e->stand_in_memory);
     arena_destroy(e->learnt_memory);
     arena_destroy(e->work.keep);
     arena_destroy(e->work.scratch);
@@ -30,8 +32,15 @@ void engine_close(engine *e)
     *e = (engine){0};
 }
 
+static void drop_stand_in(engine *e)
+{
+    e->stand_in = (raw_matrix){0};
+    arena_release(e->stand_in_memory);
+}
+
 void engine_clear(engine *e)
 {
+    drop_stand_in(e);
     drop_hierarchy(e);
     e->system = e->basis = NULL;
     arena_release(e->null_memory);
@@ -101,6 +110,7 @@ shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode
     imported_matrix matrix;
     if (import_for(e, raw, mode == REFRESH_AFRESH ? NULL : &e->basis->record, &matrix, why) != SHINGLE_OK)
         return finish(e, why->code);
+    drop_stand_in(e);
     mode = possible_refresh(e, &matrix.record, mode);
     e->learnt.lessons = 0;
     e->learnt.settled = false;
@@ -127,11 +137,23 @@ shingle_error engine_rebuild(engine *e, const splitting_plan *plan, failure *why
     return finish(e, error != SHINGLE_OK ? error : build_hierarchy(e, &a, plan, why));
 }
 
+shingle_error engine_stand_in_for_caller(engine *e, failure *why)
+{
+    if (e->stand_in.rows == 0) {
+        drop_stand_in(e);
+        e->stand_in = system_as_given(&e->work, e->system, e->stand_in_memory);
+    }
+    system_trust_caller(e->work.team, e->system, &e->stand_in);
+    return finish(e, e->stand_in.rows > 0 ? SHINGLE_OK : FAIL_MEMORY(why));
+}
+
 shingle_error engine_repair(engine *e, failure *why)
 {
     const splitting_plan plan = e->plan;
     const int32_t *order = e->system->record.order;
     imported_matrix matrix = {.raw = e->system->raw};
+    if (system_check_caller(e->work.team, e->system, why) != SHINGLE_OK)
+        return why->code;
     return finish_or_clear(
         e,
         import_matrix(&e->work, e->work.keep, &matrix.raw, &matrix.a, &matrix.record, why) ||

@@ -20,6 +20,9 @@ typedef struct engine {
     cycle_workspace *cycle;            /* for one column, once there has been a usable hierarchy */
     arena *cycle_memory, *null_memory; /* the second holds the present system's null space */
 
+    raw_matrix stand_in; /* for the caller's arrays, if checks have been asked for since those were given */
+    arena *stand_in_memory;
+
     learnt_modes learnt;
     arena *learnt_memory;
     bool learnable; /* see suits_samples() */
@@ -53,6 +56,8 @@ shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode
 
 /* Builds the hierarchy again for the stored system: as asked if plan is NULL, and else for that plan. */
 shingle_error engine_rebuild(engine *e, const splitting_plan *plan, failure *why);
+/* Gives a system that was stored without the caller's arrays a copy to check against. */
+shingle_error engine_stand_in_for_caller(engine *e, failure *why);
 /* Stores the system again from the caller's arrays, and builds the hierarchy in force again. */
 shingle_error engine_repair(engine *e, failure *why);
 /* Factors the batch that holds a subdomain of level l again. */

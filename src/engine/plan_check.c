@@ -32,14 +32,19 @@ static shingle_error check_sets(const problem_hints *hints, int32_t rows, failur
     return error;
 }
 
-static shingle_error check_nodes(const char *name, int64_t nodes, int32_t block, int32_t rows, failure *why)
+static const char *const eliminated_advice = "; if rollers or a plane of symmetry have eliminated some "
+                                             "unknowns of a node, give the rigid-body modes on "
+                                             "the remaining ones as near-null instead";
+
+static shingle_error check_nodes(const char *name, const char *advice, int64_t nodes, int32_t block,
+                                 int32_t rows, failure *why)
 {
     if (rows % nodes != 0 || rows / nodes > MOST_MODES || (block > 0 && nodes * block != rows))
         return FAIL(
             why, SHINGLE_ERROR_OPTION,
             "%s gives %lld nodes, which does not fit %d unknowns with the same number (block-size, at "
-            "most %d) to each",
-            name, (long long)nodes, rows, MOST_MODES);
+            "most %d) to each%s",
+            name, (long long)nodes, rows, MOST_MODES, advice);
     return SHINGLE_OK;
 }
 
@@ -106,10 +111,10 @@ shingle_error plan_check(const splitting_plan *plan, const problem_hints *hints,
         check_length("null-space", hints->null_space.values, hints->null_space.rows, rows, why) ||
         check_length("the partition", hints->partition, hints->partition_rows, rows, why) ||
         check_length("the coarse basis", hints->coarse_basis.start, hints->coarse_basis.rows, rows, why) ||
-        (hints->gradient.edges
-             ? check_gradient(plan, hints, rows, why)
-             : points->values && check_nodes("coordinates", points->rows, plan->block_size, rows, why)) ||
-        (grid_nodes > 0 && check_nodes("grid", grid_nodes, plan->block_size, rows, why)) ||
+        (hints->gradient.edges ? check_gradient(plan, hints, rows, why)
+                               : points->values && check_nodes("coordinates", eliminated_advice, points->rows,
+                                                               plan->block_size, rows, why)) ||
+        (grid_nodes > 0 && check_nodes("grid", "", grid_nodes, plan->block_size, rows, why)) ||
         check_same_nodes(points, grid_nodes, why) || (hints->set_start && check_sets(hints, rows, why));
     return refused ? why->code : SHINGLE_OK;
 }

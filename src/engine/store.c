@@ -25,8 +25,14 @@ static shingle_error find_null_space(engine *e, csr *a, failure *why)
     linear_system *system = e->system;
     arena_release(e->null_memory);
     system->null = (null_space){0};
-    const bool found = system->record.indefinite_row >= 0 ||
-                       null_space_find(&keeping, a, &system->record.survey, declared_basis(e), &system->null);
+    if (system->record.indefinite_row >= 0)
+        return SHINGLE_OK;
+    const setup_input in = engine_input(e, a);
+    dense modes = {0};
+    const bool found =
+        (!a->start || modes_to_test(e->work.scratch, &in, &modes)) &&
+        null_space_find(&keeping, a, &system->record.survey, &modes, declared_basis(e), &system->null);
+    arena_reset(e->work.scratch);
     return found && null_space_pin(&system->null, e->work.keep, a) ? SHINGLE_OK : FAIL_MEMORY(why);
 }
 
@@ -77,7 +83,8 @@ shingle_error store_system(engine *e, linear_system *slot, imported_matrix *matr
     const import_record *record = &matrix->record;
     arena *memory = slot->memory;
     arena_reset(memory);
-    *slot = (linear_system){.memory = memory, .record = *record, .raw = matrix->raw};
+    *slot = (linear_system){.memory = memory, .record = *record};
+    system_trust_caller(e->work.team, slot, &matrix->raw);
     slot->record.fixed = copy_array(memory, record->fixed, record->fixed_count, sizeof *record->fixed);
     slot->record.moved = copy_array(memory, record->moved, record->moved_count, sizeof *record->moved);
     slot->record.order = copy_array(memory, record->order, matrix->a.rows, sizeof *record->order);

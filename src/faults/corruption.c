@@ -3,6 +3,8 @@
 #include "kernels/reals.h"
 #include "runtime/random.h"
 
+#include <string.h>
+
 static bool is_struck(const fault_settings *settings, uint64_t key, int32_t target)
 {
     return (settings->corrupt_target == TARGET_ALL || settings->corrupt_target == target) &&
@@ -35,6 +37,7 @@ typedef struct lottery {
     uint64_t key;
     int64_t seen;
     region winner;
+    int64_t place; /* in it */
 } lottery;
 
 static void enter_region(void *context, region found)
@@ -42,8 +45,27 @@ static void enter_region(void *context, region found)
     lottery *draw = context;
     draw->seen += found.count;
     const int64_t ticket = (int64_t)(random_uniform(draw->key, draw->seen) * (double)draw->seen);
-    if (ticket < found.count)
-        draw->winner = (region){(char *)found.numbers + (size_t)ticket * found.size, 1, found.size};
+    if (ticket < found.count) {
+        draw->winner = found;
+        draw->place = ticket;
+    }
+}
+
+/* Equal slices and factors share their storage as far as one thread has made them. So that a flip strikes the
+ * same numbers on any team, its victim first gets a copy of its own, if there is room. */
+static char *own_numbers(const engine *e, region victim)
+{
+    const sliced *matrix = &e->system->matrix;
+    const bool of_system =
+        (uintptr_t)victim.holder - (uintptr_t)matrix->slices < (size_t)matrix->count * sizeof(slice);
+    arena *memory = of_system ? e->system->memory : e->h->structure;
+    void *copy = victim.holder ? arena_alloc(memory, victim.count, victim.size) : NULL;
+    arena_clear_failure(memory);
+    if (!copy)
+        return victim.numbers;
+    memcpy(copy, victim.numbers, (size_t)victim.count * victim.size);
+    memcpy(victim.holder, &copy, sizeof copy);
+    return copy;
 }
 
 int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const engine *e, const region *vectors,
@@ -54,7 +76,7 @@ int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const engin
         const uint64_t own = random_key(key, target);
         if (!is_struck(settings, own, target))
             continue;
-        lottery draw = {random_key(own, 2), 0, {NULL, 0, 0}};
+        lottery draw = {random_key(own, 2), .seen = 0};
         if (target != TARGET_VECTORS)
             regions_visit(e->h, &e->system->matrix, (stored_kind)(STORED_FACTORS + target - TARGET_FACTORS),
                           enter_region, &draw);
@@ -63,7 +85,8 @@ int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const engin
         if (!draw.winner.numbers)
             continue;
         team_wait_for_stragglers(e->work.team); /* a late task may be reading a factor */
-        flip_bit(settings, own, draw.winner.numbers, draw.winner.size);
+        flip_bit(settings, own, own_numbers(e, draw.winner) + (size_t)draw.place * draw.winner.size,
+                 draw.winner.size);
         flipped++;
     }
     return flipped;

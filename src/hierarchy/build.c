@@ -183,7 +183,7 @@ hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe
     if (h && build_structure(work, recipe, h) &&
         levels_factor(work, h, recipe->matrix, recipe->keeps_matrices)) {
         levels_plan_cycle(h, recipe->rough);
-        if (levels_damp(work, h, recipe))
+        if (levels_damp(work, h, recipe->traits))
             return h;
     }
     hierarchy_destroy(h);

@@ -17,7 +17,8 @@ hierarchy *hierarchy_create(const workspace *work, const hierarchy_recipe *recip
     const level_problem *finest = &recipe->finest;
     hierarchy empty = {work->kernels->in[recipe->precision],
                        recipe->additive,
-                       recipe->singular,
+                       recipe->traits.singular,
+                       recipe->symmetric,
                        .depth = 1,
                        .block = finest->block,
                        .verdict = {CHOLESKY_DEFINITE, -1, 1.0},

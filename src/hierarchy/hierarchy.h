@@ -9,6 +9,13 @@
 
 enum { MOST_LEVELS = 48 };
 
+/* What is known of the matrix's values, which a refresh may change. */
+typedef struct value_traits {
+    bool dominant;     /* the diagonal is, so that the sweeps' damping need not be measured */
+    bool all_dominant; /* in every row */
+    bool singular;     /* the coarsest matrix may be, so it is shifted */
+} value_traits;
+
 /* All that a hierarchy is built from. It borrows the sliced matrix for good, and the rest for the build. */
 typedef struct hierarchy_recipe {
     level_problem finest;
@@ -17,12 +24,10 @@ typedef struct hierarchy_recipe {
     partitioning partitioning;
     subspace_callback callback; /* for the finest subdomains */
     precision precision;
+    value_traits traits;
     bool additive;
-    bool dominant;       /* the diagonal is, so that the sweeps' damping need not be measured */
-    bool all_dominant;   /* in every row */
     bool rough;          /* the modes are only samples of the slow vectors */
     bool symmetric;      /* the cycle must be positive definite as it is built */
-    bool singular;       /* the coarsest matrix may be, so it is shifted */
     bool keeps_matrices; /* of the coarse levels, so that their subdomains can be factored again */
     int32_t most_depth;
     int32_t exact_rows; /* a coarse level of at most this size is factored whole */
@@ -30,7 +35,7 @@ typedef struct hierarchy_recipe {
 
 typedef struct hierarchy {
     const kernel_table *kernels;
-    bool additive, singular;
+    bool additive, singular, symmetric;
     bool overlaps;         /* the finest subdomains do */
     bool projects;         /* every subproblem of the finest round, the coarse one too, is solved exactly */
     int32_t depth, block;  /* of the finest level */
@@ -57,7 +62,8 @@ hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe
 hierarchy *hierarchy_plan_direct(const workspace *work, const hierarchy_recipe *recipe, cholesky_cost *cost);
 
 /* Computes all the numbers from a matrix with the pattern of the first, given in both forms. */
-bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix);
+bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,
+                       value_traits traits);
 
 /* Factors the batch that holds a subdomain of level l again. `a` is the finest matrix. */
 bool hierarchy_refactor(const workspace *work, hierarchy *h, const csr *a, int32_t l, int32_t subdomain);

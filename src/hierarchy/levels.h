@@ -47,11 +47,11 @@ galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l
 
 /* Factors every level's subproblems. False when out of memory. */
 bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices);
-/* Sets the restricted cycle's visits, and the most damping that each level may have. For `rough`, see the
- * recipe. */
+/* Sets the restricted cycle's visits, and the usual damping. For `rough`, see the recipe. */
 void levels_plan_cycle(hierarchy *h, bool rough);
-/* Lowers that where the recipe does not vouch for it. False when out of memory. */
-bool levels_damp(const workspace *work, hierarchy *h, const hierarchy_recipe *recipe);
+/* Sets each level's damping, measured where the traits do not vouch for the usual one. False when out of
+ * memory. */
+bool levels_damp(const workspace *work, hierarchy *h, value_traits traits);
 
 /* Two sweeps without overlap reduce the error only if damping x lambda < 2, where lambda is the largest
  * eigenvalue of a sweep times A. For a diagonally dominant matrix that is at most 2.25. */

@@ -101,12 +101,14 @@ static bool recover_transfers(const workspace *work, const hierarchy *h, level *
                                      transfer_transpose(&keeping, &at->interpolation, &at->restriction));
 }
 
-bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix)
+bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,
+                       value_traits traits)
 {
     arena_clear_failure(h->structure);
     arena_reset(h->numbers);
     arena_reset(h->matrices);
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1, 1.0};
+    h->singular = traits.singular;
     h->levels[0].a = *a;
     for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h); l++) {
         arena_reset(work->scratch);
@@ -114,7 +116,8 @@ bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const 
             level_form_matrix(work, h, l, INT32_MAX) == GALERKIN_NO_MEMORY)
             return false;
     }
-    return levels_factor(work, h, matrix, true);
+    /* Any other cycle keeps the damping that its solves have found, and they can ask for more. */
+    return levels_factor(work, h, matrix, true) && (!h->symmetric || levels_damp(work, h, traits));
 }
 
 bool hierarchy_refactor(const workspace *work, hierarchy *h, const csr *a, int32_t l, int32_t subdomain)

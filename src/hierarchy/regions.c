@@ -1,45 +1,46 @@
 #include "hierarchy/regions.h"
 
 #include "hierarchy/levels.h"
+#include "runtime/digest.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
-
-#include <string.h>
 
 static void visit_matrix(const sliced *a, region_visitor visit, void *context)
 {
     const size_t size = a->precision == PRECISION_SINGLE ? sizeof(float) : sizeof(double);
     if (a->diagonals)
-        visit(context, (region){a->diagonals, a->diagonal_values, sizeof(double)});
+        visit(context, (region){a->diagonals, a->diagonal_values, sizeof(double), NULL});
     for (int32_t s = 0; s < a->count; s++) {
         const int32_t count = slice_value_count(&a->slices[s]);
         if (count > 0)
-            visit(context, (region){(void *)a->slices[s].values, count, size});
+            visit(context, (region){(void *)a->slices[s].values, count, size, &a->slices[s].values});
     }
 }
 
 static void visit_transfer(const transfer *map, region_visitor visit, void *context)
 {
     if (map->start)
-        visit(context, (region){map->value, (int64_t)map->start[map->rows] * map->block, sizeof(float)});
+        visit(context,
+              (region){map->value, (int64_t)map->start[map->rows] * map->block, sizeof(float), NULL});
 }
 
 static void visit_supernodes(cholesky *factor, region_visitor visit, void *context)
 {
     if (factor)
-        visit(context, (region){cholesky_values(factor), cholesky_predict(factor).entries, sizeof(double)});
+        visit(context,
+              (region){cholesky_values(factor), cholesky_predict(factor).entries, sizeof(double), NULL});
 }
 
 static void visit_factors(const local_set *locals, region_visitor visit, void *context)
 {
     const size_t real_size = locals->kernels->real_size;
-    for (const batch *group = locals->batches; group < locals->batches + locals->batch_count; group++) {
+    for (batch *group = locals->batches; group < locals->batches + locals->batch_count; group++) {
         visit_supernodes(group->factor, visit, context);
         if (group->kind != BATCH_LANES)
             continue;
-        visit(context, (region){group->diagonal, 2 * (int64_t)group->slots, real_size});
+        visit(context, (region){group->diagonal, 2 * (int64_t)group->slots, real_size, &group->diagonal});
         visit(context, (region){group->lower, (int64_t)group->shape.entries * LANES,
-                                group->compact ? sizeof(int16_t) : real_size});
+                                group->compact ? sizeof(int16_t) : real_size, &group->lower});
     }
 }
 
@@ -63,10 +64,8 @@ void regions_visit(const hierarchy *h, const sliced *matrix, stored_kind kind, r
     }
 }
 
-/* The words of all the regions are cut into runs, which the threads take in turn. The digest is a sum over
- * pieces that do not depend on who takes them. */
-enum { RUN_WORDS = 1 << 16 };
-
+/* The threads take the regions' pieces in turn. The digest is a sum over those, so it depends neither on who
+ * takes them nor on which of them share their storage. */
 typedef struct digesting {
     const hierarchy *h;
     const sliced *matrix;
@@ -76,43 +75,32 @@ typedef struct digesting {
 
 typedef struct digest_part {
     int64_t part, parts;
-    int64_t words; /* passed so far */
+    int64_t bytes; /* passed so far */
     uint64_t digest;
-    const void *last;
+    const void *last; /* the piece that was last weighed, which the next region often shares */
+    uint64_t last_weight;
 } digest_part;
-
-/* With a different odd weight on each word, no two flips cancel. */
-static uint64_t weigh_words(const char *bytes, uint32_t count)
-{
-    uint64_t sum = 0;
-    for (uint32_t k = 0; k < count; k++) {
-        uint32_t word = 0;
-        memcpy(&word, bytes + (size_t)k * sizeof word, sizeof word);
-        sum += (uint64_t)word * (2 * k + 1);
-    }
-    return sum;
-}
 
 static void digest_region(void *context, region found)
 {
     digest_part *job = context;
-    int64_t left =
-        found.numbers == job->last ? 0 : found.count * (int64_t)found.size / (int64_t)sizeof(uint32_t);
-    job->last = found.numbers;
-    for (const char *bytes = found.numbers; left > 0;) {
-        const int64_t count = min_long(left, RUN_WORDS - job->words % RUN_WORDS);
-        if (job->words / RUN_WORDS % job->parts == job->part)
-            job->digest += random_key(weigh_words(bytes, (uint32_t)count), job->words);
-        bytes += count * (int64_t)sizeof(uint32_t);
-        job->words += count;
-        left -= count;
+    const int64_t size = found.count * (int64_t)found.size;
+    for (int64_t first = 0; first < size; first += DIGEST_PIECE) {
+        const char *piece = (const char *)found.numbers + first;
+        const int64_t count = min_long(size - first, DIGEST_PIECE);
+        if (job->bytes / DIGEST_PIECE % job->parts == job->part) {
+            job->last_weight = piece == job->last ? job->last_weight : digest_of_piece(piece, (size_t)count);
+            job->last = piece;
+            job->digest += random_key(job->last_weight, job->bytes);
+        }
+        job->bytes += count;
     }
 }
 
 static void digest_one_part(void *context, int32_t part)
 {
     digesting *job = context;
-    digest_part own = {part, job->parts, 0, 0, NULL};
+    digest_part own = {part, job->parts, .last = NULL};
     for (stored_kind kind = STORED_FACTORS; kind <= STORED_MATRIX; kind++)
         regions_visit(job->h, job->matrix, kind, digest_region, &own);
     atomic_fetch_add(&job->digest, own.digest);

@@ -7,7 +7,8 @@
 typedef struct region {
     void *numbers;
     int64_t count;
-    size_t size; /* of one */
+    size_t size;  /* of one */
+    void *holder; /* NULL, or if others may share the numbers, the address of this user's pointer to them */
 } region;
 
 typedef void (*region_visitor)(void *context, region found);

@@ -33,7 +33,7 @@ static double work_on(const level *at)
 /* The finest level is its own parent. */
 static double most_damping(const hierarchy *h, const level *at)
 {
-    return h->levels[at->parent].children > 1 ? edge_damping : DOMINANT_DAMPING;
+    return !is_damped(h, at) ? 1.0 : h->levels[at->parent].children > 1 ? edge_damping : DOMINANT_DAMPING;
 }
 
 /* A second cycle on a coarse level keeps the step count from growing with the depth. It is made wherever all
@@ -57,20 +57,21 @@ void levels_plan_cycle(hierarchy *h, bool rough)
         const double calls = cycles[at->parent] * (on_way_back ? 2.0 : 1.0);
         h->cycle_work += calls * (at->visits * work_on(at) + 2.0 * at->transfer_entries);
         cycles[l] = calls * at->visits;
-        at->damping = is_damped(h, at) ? most_damping(h, at) : 1.0;
+        at->damping = most_damping(h, at);
     }
 }
 
 /* The caller's plain CG breaks down on a cycle that is not definite. The solver's own flexible CG survives
  * that, and then asks for more damping, so it saves time on the finest level, where measuring is dear. */
-bool levels_damp(const workspace *work, hierarchy *h, const hierarchy_recipe *recipe)
+bool levels_damp(const workspace *work, hierarchy *h, value_traits traits)
 {
     for (int32_t l = 0; l < h->level_count && hierarchy_is_usable(h); l++) {
         level *at = &h->levels[l];
-        const bool vouched_for = recipe->symmetric ? l == 0 && recipe->all_dominant : recipe->dominant;
+        const bool vouched_for = h->symmetric ? l == 0 && traits.all_dominant : traits.dominant;
         const level_part whole = {at->a.rows, at->a.rows, .first = 0};
+        at->damping = most_damping(h, at);
         if (is_damped(h, at) && !vouched_for &&
-            !measure_damping(work, at->locals->kernels, &whole, l == 0 && !recipe->symmetric, at))
+            !measure_damping(work, at->locals->kernels, &whole, l == 0 && !h->symmetric, at))
             return false;
     }
     return true;

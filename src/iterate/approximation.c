@@ -58,7 +58,7 @@ void *new_vector(const approximation *now, size_t entry_size)
 
 void *carried_vector(approximation *now, size_t entry_size)
 {
-    now->carried[now->carried_count] = (region){new_vector(now, entry_size), now->rows, entry_size};
+    now->carried[now->carried_count] = (region){new_vector(now, entry_size), now->rows, entry_size, NULL};
     return now->carried[now->carried_count++].numbers;
 }
 
@@ -110,6 +110,25 @@ double vector_norm(const approximation *now, const double *x)
     return sqrt(total_of(now, 0));
 }
 
+static void multiply_rows(void *context, int32_t begin, int32_t end)
+{
+    const pass *job = context;
+    *sums_of_block(job->now, begin) = wide_kernels(job->now)->dot(end - begin, (const double *)job->x + begin,
+                                                                  (const double *)job->w + begin);
+}
+
+double vector_dot(const approximation *now, const double *x, const double *y)
+{
+    for_blocks_of_rows(now, multiply_rows, &(pass){now, .x = x, .w = y});
+    return total_of(now, 0);
+}
+
+double remove_null_part(const approximation *now, double *x)
+{
+    const double known = null_space_remove(&now->system->null, x);
+    return hypot(known, null_space_remove(&now->found, x));
+}
+
 void residual_changed(approximation *now)
 {
     for_blocks_of_rows(now, square_rows,
@@ -130,7 +149,7 @@ static void measure_rows(void *context, int32_t begin, int32_t end)
         largest = max_real(fabs(x[i]), largest);
         nothing += x[i] - x[i]; /* NOLINT(misc-redundant-expression) */
     }
-    *sums_of_block(job->now, begin) = largest + nothing;
+    *sums_of_block(job->now, begin) = isnan(nothing) ? nothing : largest; /* a sum would flush a subnormal */
 }
 
 double largest_entry(const approximation *now, const double *x)
@@ -210,7 +229,7 @@ step_outcome judge_curvature(const approximation *now, const void *p, double cur
     if (!isfinite(curvature) || curvature > 0.0)
         return isfinite(curvature) ? STEP_TAKEN : STEP_NOT_FINITE;
     double size = 0.0;
-    for (int32_t i = 0; i < now->rows && now->system->null.dimension > 0 && !now->system->apply; i++)
+    for (int32_t i = 0; i < now->rows && has_null_space(now) && !now->system->apply; i++)
         size += pow(real_get(now->kernels->precision, p, i), 2.0) * sliced_row_size(&now->system->matrix, i);
     return -curvature <= null_curvature * size ? STEP_NO_DIRECTION : STEP_NEGATIVE;
 }

@@ -23,6 +23,7 @@ typedef struct approximation {
     double *partials;                        /* MOST_DIRECTIONS sums for each block of rows */
     region carried[2 * MOST_DIRECTIONS + 8]; /* see carried_vector() */
     int32_t carried_count;
+    null_space found; /* null vectors that this solve has found, beyond the system's */
 } approximation;
 
 typedef enum step_outcome {
@@ -54,8 +55,16 @@ void copy_vector(const approximation *now, const double *from, double *to);
 /* y = x + a w */
 void add_vectors(const approximation *now, const double *x, double a, const double *w, double *y);
 double vector_norm(const approximation *now, const double *x);
+double vector_dot(const approximation *now, const double *x, const double *y);
 /* In magnitude, or NaN if there is one. It reads `rows` entries only. */
 double largest_entry(const approximation *now, const double *x);
+
+/* Takes out of x its part along all known null vectors, and returns the norm of that part. */
+double remove_null_part(const approximation *now, double *x);
+static inline bool has_null_space(const approximation *now)
+{
+    return now->system->null.dimension + now->found.dimension > 0;
+}
 
 /* products[k] = d . y[k] */
 void dot_correction(const approximation *now, int32_t count, double *const *y, double *products);

@@ -111,6 +111,8 @@ bool audit_now(iteration *it, bool suspicious)
     if (!parted && !repaired)
         return !take_checkpoint(it);
     it->result->alarms++;
+    if (!repaired && running(it))
+        (void)system_check_caller(it->now.work.team, it->engine->system, it->why);
     if (running(it) && (!repaired || bind_method(it)))
         recover(it, parted);
     return true;

@@ -98,6 +98,7 @@ static bool create_method(iteration *it)
     const solve_referee *referee = it->referee;
     arena_reset(now->work.keep = it->context->method_memory);
     now->carried_count = 0;
+    it->record.corrected_norm = 0.0;
     now->kernels = it->engine->h->kernels;
     now->rounded =
         now->kernels->precision == PRECISION_DOUBLE ? now->r : carried_vector(now, now->kernels->real_size);

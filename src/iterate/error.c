@@ -1,10 +1,14 @@
 /* How far x is from the solution. The error solves A e = r, so a small residual can hide a large error in the
- * vectors of low energy. */
+ * vectors of low energy. Most solves have met those, and then their own steps tell the error. The others
+ * measure it by a probe. */
 #include "iterate/iteration.h"
 #include "kernels/reals.h"
 #include "runtime/minmax.h"
+#include "runtime/random.h"
+#include "strategy/recipe.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The hierarchy's least pivot mu is the energy of some vector, as a share of what its diagonal entries alone
  * would give. Such vectors can make the error some hundred times the backward error over mu, and where a
@@ -17,69 +21,110 @@ static const double probe_reduction = 1e-4;
 /* A converged x is improved while its error exceeds this times the root of tol, which is 1% by default, and
  * the last improvement has halved it. */
 static const double far_off = 100.0;
-
 /* A probe doubles the cost of a solve with one factor. Later solves take the first one's ratio of error to
  * backward error, if no pivot is suspect and that puts the error below this. */
 static const double harmless_error = 1e-8;
+/* The steps of a solve that was stopped tell its error only if their mean rate is this good. */
+static const double telling_rate = 0.75;
+/* If x . A x / x . D x exceeds the first, x shows no sign of vectors of low energy: there are none, or b
+ * hides them. A margin of diagonal dominance above the second proves that there are none. */
+static const double rough_energy = 0.1, safe_margin = 1e-5;
+/* The sampler's residual falls to this share of one entry of g, which has about that much along any vector.
+ */
+static const double sampler_residual = 0.3;
+/* A probe for hidden vectors goes on to this share of the residual that they leave. */
+static const double hidden_reduction = 0.01;
 
-enum { LEAST_PROBE_STEPS = 12, PROBE_DIVISOR = 3, MOST_IMPROVEMENTS = 5 };
+enum {
+    LEAST_PROBE_STEPS = 12,
+    PROBE_DIVISOR = 3,
+    MOST_IMPROVEMENTS = 5,
+    LEAST_SAMPLER_STEPS = 200,
+    SAMPLER_STEPS_FACTOR = 10
+};
 
-static void square_correction(void *context, int32_t begin, int32_t end)
+/* ---- From the solve's own vectors ---- */
+
+/* x . x, x . b, x . r, x . D x, |D^-1 r|^2 and |d|^2, for the last correction d. */
+enum { X_X, X_B, X_R, X_D_X, JACOBI_SQUARE, CORRECTION_SQUARE, SUM_COUNT };
+
+static void sum_rows(void *context, int32_t begin, int32_t end)
 {
-    const approximation *now = context;
-    double sum = 0.0;
-#pragma omp simd reduction(+ : sum)
-    for (int32_t i = begin; i < end; i++)
-        sum += real_get(now->kernels->precision, now->d, i) * real_get(now->kernels->precision, now->d, i);
-    *sums_of_block(now, begin) = sum;
+    const iteration *it = context;
+    const approximation *now = &it->now;
+    double sums[SUM_COUNT][LANES] = {{0}};
+    for (int32_t first = begin; first < min_int(end, now->rows); first += LANES) {
+        const double *x = now->x + first, *b = it->rhs.b + first, *r = now->r + first;
+        double diagonal[LANES] = {0};
+        _Alignas(64) double d[LANES];
+        if (!now->system->apply)
+            sliced_diagonals(&now->system->matrix, first / LANES, diagonal);
+        now->kernels->to_double(LANES, real_from(now->kernels, now->d, first), d);
+#pragma omp simd
+        for (int32_t l = 0; l < LANES; l++) {
+            const double jacobi = diagonal[l] > 0.0 ? r[l] / diagonal[l] : 0.0;
+            sums[X_X][l] += x[l] * x[l];
+            sums[X_B][l] += x[l] * b[l];
+            sums[X_R][l] += x[l] * r[l];
+            sums[X_D_X][l] += x[l] * diagonal[l] * x[l];
+            sums[JACOBI_SQUARE][l] += jacobi * jacobi;
+            sums[CORRECTION_SQUARE][l] += d[l] * d[l];
+        }
+    }
+    double *totals = memset(sums_of_block(now, begin), 0, SUM_COUNT * sizeof *totals);
+    for (int32_t k = 0; k < SUM_COUNT * LANES; k++)
+        totals[k / LANES] += sums[k / LANES][k % LANES];
 }
 
-/* With theta the least eigenvalue of M A that the iteration has met, |e| lies between |M r| and about |M r| /
- * theta. This takes the geometric mean. CG's mean rate rho gives the Lanczos value: theta^1/2 = (1 - rho) /
- * (1 + rho). */
-static double error_from_steps(iteration *it)
+static double mean_rate(const iteration *it)
 {
     const double first_norm = it->record.head_steps > 0 ? it->rhs.norm : it->record.first_norm;
-    const double rho = pow(it->now.norm / first_norm, 1.0 / (double)it->result->steps);
-    double correction = it->record.head_correction;
-    if (it->result->steps > it->record.head_steps) {
-        for_blocks_of_rows(&it->now, square_correction, &it->now);
-        correction = sqrt(total_of(&it->now, 0));
-    }
-    const double last = correction * it->now.norm / it->record.corrected_norm;
-    return last * (rho < 1.0 ? (1.0 + rho) / (1.0 - rho) : (double)it->result->steps);
+    return pow(it->now.norm / first_norm, 1.0 / (double)it->result->steps);
 }
 
-/* Solves A e = r roughly, for r in extended precision and without faults. Returns e, in the engine's
- * temporary memory, or NULL if there is no room. */
-static const double *probe_error(iteration *it)
+/* The largest of three guesses.
+ *
+ * With theta the least eigenvalue of M A that the iteration has met, |e| lies between |M r| and about |M r| /
+ * theta. The first is the geometric mean. CG's mean rate rho gives the Lanczos value: theta^1/2 = (1 - rho) /
+ * (1 + rho).
+ *
+ * The second is the error along x itself, (x . r) / (x . A x) times x. Where x is mostly one vector of very
+ * low energy, rounding leaves an error there that no correction shows.
+ *
+ * The third is |D^-1 r|, which is nearly a lower bound, and which a few huge rows cannot hide. */
+static double error_from_steps(const iteration *it, const double *sums)
 {
-    approximation probe = {it->engine->work, it->now.system, it->engine->h->kernels,
-                           it->now.rows,     it->now.length, .partials = it->now.partials};
-    const method_input in = {&probe, it->engine->cycle, NULL, .parameters.directions = 1};
-    const bool direct = hierarchy_is_direct(it->engine->h);
-    arena_reset(probe.work.keep);
-    probe.x = new_vector(&probe, sizeof(double));
-    probe.r = new_vector(&probe, sizeof(double));
-    probe.rounded = new_vector(&probe, probe.kernels->real_size);
-    probe.d = new_vector(&probe, probe.kernels->real_size);
-    void *state = flexible_cg.create(&in);
-    if (arena_failed(probe.work.keep))
+    const double rho = mean_rate(it);
+    const double correction = it->result->steps > it->record.head_steps ? sqrt(sums[CORRECTION_SQUARE])
+                                                                        : it->record.head_correction;
+    const double growth = rho < 1.0 ? (1.0 + rho) / (1.0 - rho) : (double)it->result->steps;
+    const double along_x = sums[X_B] > 0.0 ? fabs(sums[X_R]) / sums[X_B] * sqrt(sums[X_X]) : 0.0;
+    const double last_rate = min_real(it->now.norm / it->record.corrected_norm, 1.0);
+    return max_real(correction * last_rate * growth, max_real(along_x, sqrt(sums[JACOBI_SQUARE])));
+}
+
+/* ---- By a probe ---- */
+
+typedef struct effort {
+    double reduction;
+    int64_t steps;
+} effort;
+
+static effort usual_effort(const iteration *it)
+{
+    return (effort){probe_reduction,
+                    hierarchy_is_direct(it->engine->h)
+                        ? 1
+                        : max_long(LEAST_PROBE_STEPS, it->result->steps / it->input.epoch / PROBE_DIVISOR)};
+}
+
+/* Solves A e = r roughly, for r in extended precision. Returns e, or NULL if there is no room or no time. */
+static const double *probe_error(iteration *it, effort most, probe *side)
+{
+    if (!probe_open(it, side))
         return NULL;
-    exact_residual(it, probe.r);
-    const double enough = probe_reduction * vector_norm(&probe, probe.r);
-    const int64_t most =
-        direct ? 1 : max_long(LEAST_PROBE_STEPS, it->result->steps / it->input.epoch / PROBE_DIVISOR);
-    for (int64_t k = 0; k < most; k++, it->result->probe_steps++) {
-        (void)null_space_remove(&probe.system->null, probe.r);
-        residual_changed(&probe);
-        if (!(probe.norm > enough) ||
-            flexible_cg.step(state, &in, cycle_apply(in.cycle, NULL, probe.rounded, probe.d)) != STEP_TAKEN)
-            break;
-    }
-    (void)cycle_take_counts(in.cycle);
-    (void)null_space_remove(&probe.system->null, probe.x);
-    return probe.x;
+    exact_residual(it, side->now.r);
+    return probe_solve(it, side, most.reduction, most.steps) || !is_out_of_time(it) ? side->now.x : NULL;
 }
 
 /* x += e, unless the sum no longer passes the tests on the residual. */
@@ -97,49 +142,133 @@ static bool improve(iteration *it, const double *e)
     return false;
 }
 
-static double measured_error(iteration *it, bool may_improve)
+static bool is_by_cg(const iteration *it)
+{
+    return it->method == &flexible_cg && it->settings.stop != STOP_INDICATOR;
+}
+
+static bool should_improve(const iteration *it, double error)
+{
+    return is_solved(it) && is_by_cg(it) && it->settings.stop == STOP_RESIDUAL && it->settings.atol == 0.0 &&
+           error > far_off * sqrt(it->settings.tol) * vector_norm(&it->now, it->now.x);
+}
+
+static double measured_error(iteration *it, effort most)
 {
     double error = INFINITY;
     for (int32_t improvements = 0;; improvements++) {
-        const double *e = probe_error(it);
+        probe side;
+        const double *e = probe_error(it, most, &side);
         const double before = error;
         error = e ? vector_norm(&it->now, e) : NAN;
-        const bool far = error > far_off * sqrt(it->settings.tol) * vector_norm(&it->now, it->now.x);
-        if (!may_improve || !far || !(error < 0.5 * before) || improvements == MOST_IMPROVEMENTS ||
+        if (!should_improve(it, error) || !(error < 0.5 * before) || improvements == MOST_IMPROVEMENTS ||
             !improve(it, e))
             break;
     }
-    arena_release(it->engine->work.keep);
+    probe_close(it);
     return error;
+}
+
+/* ---- Vectors that b hides ---- */
+
+/* An error along such a vector can leave less than any probe's residual. The coarse spaces of diffusion, or
+ * of the caller's hints, hold them all, and then the steps remove that error too. */
+static bool may_hide_vectors(const iteration *it, const double *sums)
+{
+    const engine *e = it->engine;
+    const setup_input in = engine_input(e, NULL);
+    const bool hinted = e->hints->near_null.values ||
+                        (e->hints->coordinates.values && (e->h->block > 1 || e->hints->gradient.edges));
+    return !hierarchy_is_direct(e->h) && sums[X_B] > rough_energy * sums[X_D_X] &&
+           e->system->record.survey.margin < safe_margin &&
+           !(e->h->depth > 1 && (hinted || traits_of(&in).dominant));
+}
+
+/* A random right-hand side hides nothing. False if there is no room. */
+static bool make_sampler(iteration *it, error_sampler *sampler)
+{
+    const int64_t earlier_steps = it->result->probe_steps;
+    const double entry = it->rhs.norm / sqrt(it->now.rows);
+    probe side;
+    arena_reset(sampler->memory);
+    sampler->y = vector_create(it->now.work.team, sampler->memory, it->now.rows, sizeof(double));
+    const bool opened = probe_open(it, &side) && sampler->y;
+    if (opened) {
+        for (int32_t i = 0; i < it->now.rows; i++)
+            side.now.r[i] = random_key(1, i) % 2 ? entry : -entry;
+        sampler->complete =
+            probe_solve(it, &side, sampler_residual / sqrt(it->now.rows),
+                        LEAST_SAMPLER_STEPS + SAMPLER_STEPS_FACTOR * it->result->steps / it->input.epoch);
+        add_vectors(&it->now, sampler->y, 1.0 / entry, side.now.x, sampler->y);
+        sampler->steps = it->result->probe_steps - earlier_steps;
+        sampler->generation = is_out_of_time(it) ? -1 : it->engine->generation;
+    }
+    probe_close(it);
+    return opened;
+}
+
+/* NaN if it cannot be told. */
+static double sampled_error(iteration *it)
+{
+    error_sampler *sampler = &it->context->sampler;
+    if (sampler->generation != it->engine->generation && !make_sampler(it, sampler))
+        return NAN;
+    const double error = fabs(vector_dot(&it->now, sampler->y, it->now.r));
+    if (!should_improve(it, error))
+        return sampler->complete ? error : NAN;
+    /* The least eigenvalue of A is about 1 / |y|. */
+    const double hidden_residual = error / vector_norm(&it->now, sampler->y);
+    const effort deep = {min_real(probe_reduction, hidden_reduction * hidden_residual / it->now.norm),
+                         LEAST_SAMPLER_STEPS + 2 * sampler->steps};
+    const double rest = measured_error(it, deep);
+    return isnan(rest) ? error : max_real(rest, fabs(vector_dot(&it->now, sampler->y, it->now.r)));
+}
+
+/* ---- The estimate ---- */
+
+static double absolute_error(iteration *it, double backward_error)
+{
+    const hierarchy *h = it->engine->h;
+    const bool can_probe =
+        (is_solved(it) || it->result->outcome == SHINGLE_STAGNATED) && !it->engine->hints->callback.solve;
+    const bool has_rate = it->result->steps > 0 && it->record.corrected_norm > 0.0 && !it->input.rows &&
+                          it->settings.stop != STOP_INDICATOR;
+    const bool suspect =
+        h->verdict.least_pivot < suspect_energy && backward_error > suspect_error * h->verdict.least_pivot;
+    const bool measures =
+        can_probe && (suspect || !is_solved(it) || !has_rate || !is_by_cg(it) || hierarchy_is_direct(h));
+    if (!measures && !(has_rate && (is_solved(it) || mean_rate(it) <= telling_rate)))
+        return NAN;
+    if (measures && hierarchy_is_direct(h))
+        return measured_error(it, usual_effort(it));
+    double sums[SUM_COUNT];
+    for_blocks_of_rows(&it->now, sum_rows, it);
+    for (int32_t k = 0; k < SUM_COUNT; k++)
+        sums[k] = total_of(&it->now, k);
+    const double error = measures ? measured_error(it, usual_effort(it)) : error_from_steps(it, sums);
+    if (isnan(error) || !may_hide_vectors(it, sums))
+        return error;
+    const double sampled = can_probe ? sampled_error(it) : is_solved(it) ? 0.0 : NAN;
+    return isnan(sampled) ? NAN : max_real(error, sampled);
 }
 
 double estimate_error(iteration *it)
 {
     const shingle_outcome outcome = it->result->outcome;
-    const bool converged = outcome == SHINGLE_CONVERGED || outcome == SHINGLE_INCONSISTENT;
-    const bool can_probe = (converged || outcome == SHINGLE_STAGNATED) && !it->engine->hints->callback.solve;
+    engine *e = it->engine;
     if (has_failed(it) || !it->state || outcome == SHINGLE_NOT_POSITIVE_DEFINITE ||
-        outcome == SHINGLE_DIVERGED)
+        outcome == SHINGLE_DIVERGED || outcome == SHINGLE_TIME_LIMIT || !isfinite(it->error_along_null))
         return NAN;
     if (it->rhs.norm == 0.0)
         return 0.0;
-    const hierarchy *h = it->engine->h;
-    const bool has_rate = it->result->steps > 0 && !it->input.rows && it->settings.stop != STOP_INDICATOR;
-    const bool suspect = h->verdict.least_pivot < suspect_energy &&
-                         it->now.norm / backward_scale(it) > suspect_error * h->verdict.least_pivot;
     const double backward_error = it->now.norm / backward_scale(it);
-    const bool routine = converged && hierarchy_is_direct(h) && h->verdict.least_pivot >= suspect_energy &&
-                         backward_error > 0.0;
-    engine *e = it->engine;
+    const bool routine = is_solved(it) && !it->singular && hierarchy_is_direct(e->h) &&
+                         e->h->verdict.least_pivot >= suspect_energy && backward_error > 0.0;
     if (routine && e->probed_generation == e->generation && e->error_growth * backward_error < harmless_error)
         return e->error_growth * backward_error;
-    const bool by_cg = it->method == &flexible_cg && it->settings.stop != STOP_INDICATOR;
-    const double error = can_probe && (suspect || !converged || !has_rate || !by_cg || hierarchy_is_direct(h))
-                             ? measured_error(it, converged && by_cg && it->settings.stop == STOP_RESIDUAL &&
-                                                      it->settings.atol == 0.0)
-                         : has_rate ? error_from_steps(it)
-                                    : NAN;
-    const double estimate = error == 0.0 ? 0.0 : error / max_real(vector_norm(&it->now, it->now.x), error);
+    double error = absolute_error(it, backward_error);
+    error = error < it->error_along_null ? it->error_along_null : error;
+    const double estimate = error > 0.0 ? error / max_real(vector_norm(&it->now, it->now.x), error) : error;
     if (routine && estimate > 0.0) {
         e->error_growth = estimate / backward_error;
         e->probed_generation = e->generation;

@@ -1,17 +1,20 @@
 #include "iterate/exchange.h"
 
+#include "runtime/float_mode.h"
 #include "runtime/ledger.h"
 #include "runtime/minmax.h"
 #include "sparse/renumber.h"
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 
 /* The largest entry of b becomes 2^20 sqrt(a typical diagonal entry), so that residuals and corrections lie
  * equally far from the ends of single precision, with room to shrink. */
 enum { HEADROOM_EXPONENT = 20 };
-/* Beyond this, squares leave the range of doubles too soon, so b is scaled in any case. */
-static const double safe_size = 1e100;
+/* The caller's own solvers see the residual, so they get it as it is. But beyond this exponent squares leave
+ * the range of doubles too soon. */
+enum { SAFE_EXPONENT = 332 };
 
 typedef struct scaling {
     const double *from;
@@ -20,15 +23,22 @@ typedef struct scaling {
     double sign;
 } scaling;
 
-static void scale_rows(void *context, int32_t begin, int32_t end)
+static void scale_range(const scaling *job, int32_t begin, int32_t end)
 {
-    const scaling *job = context;
     /* In two halves, since the whole factor may be out of range. */
     const double first = job->sign * ldexp(1.0, job->exponent / 2);
     const double second = ldexp(1.0, job->exponent - job->exponent / 2);
-    task_assigns(job->to + begin, doubles_in(begin, end), job->to == job->from);
     for (int32_t i = begin; i < end; i++)
         job->to[i] = job->from[i] * first * second;
+}
+
+static void scale_rows(void *context, int32_t begin, int32_t end)
+{
+    const scaling *job = context;
+    task_assigns(job->to + begin, doubles_in(begin, end), job->to == job->from);
+    const float_mode solvers = float_mode_enter_gradual();
+    scale_range(job, begin, end);
+    float_mode_leave(&solvers);
 }
 
 static void scale_vector(const approximation *now, const double *from, double sign, int32_t exponent,
@@ -46,14 +56,51 @@ static shingle_error refuse_entry(const approximation *now, const char *name, co
     return SHINGLE_OK;
 }
 
-/* Takes the fixed unknowns' columns to the right-hand side; in the imported system they are zero. */
-static void move_fixed_columns(const import_record *record, double *b)
+/* The force a_ik x_k of a fixed unknown on row i, with x_k = b_k / a_kk. It may lie outside the range of
+ * doubles. */
+static long double force_of(const matrix_entry *moved, const double *given)
 {
-    for (const matrix_entry *fixed = record->fixed; fixed < record->fixed + record->fixed_count; fixed++)
-        b[fixed->row] /= fixed->value;
+    return (long double)moved->value / moved->diagonal * given[moved->column];
+}
+
+/* The exponent of the largest term of b, once the fixed unknowns' columns have been taken to it. The entries
+ * of the other rows are at most `largest`. INT32_MIN if all are zero. */
+static int32_t largest_exponent(const import_record *record, const double *given, double largest)
+{
+    long double most = largest;
+    for (int32_t k = 0; k < record->moved_count; k++)
+        most = fmaxl(most, fabsl(force_of(&record->moved[k], given)));
+    return most > 0.0L ? ilogbl(most) : INT32_MIN;
+}
+
+static int32_t exponent_for(const matrix_survey *survey, bool unscaled, int32_t largest)
+{
+    if (largest == INT32_MIN)
+        return 0;
+    if (unscaled)
+        return abs(largest) > SAFE_EXPONENT ? -largest : 0;
+    return HEADROOM_EXPONENT + (ilogb(survey->least_diagonal) + ilogb(survey->most_diagonal)) / 4 - largest;
+}
+
+/* b = the caller's, scaled and with the fixed unknowns eliminated, which are zero in the imported system. */
+static void eliminate_and_scale(const approximation *now, right_hand_side *rhs, double largest, double *b)
+{
+    const import_record *record = &now->system->record;
+    if (record->fixed) {
+        scale_vector(now, rhs->given, 1.0, 0, b);
+        clear_fixed_rows(record, b);
+        largest = largest_entry(now, b);
+    }
+    rhs->exponent =
+        exponent_for(&record->survey, rhs->unscaled, largest_exponent(record, rhs->given, largest));
+    scale_vector(now, rhs->given, 1.0, rhs->exponent, b);
+    rhs->norm = rhs->given_norm = vector_norm(now, b);
+    if (!record->fixed)
+        return;
     for (const matrix_entry *moved = record->moved; moved < record->moved + record->moved_count; moved++)
-        b[moved->row] -= moved->value * b[moved->column];
+        b[moved->row] -= (double)ldexpl(force_of(moved, rhs->given), rhs->exponent);
     clear_fixed_rows(record, b);
+    rhs->norm = vector_norm(now, b);
 }
 
 /* A part in the null space that is mere rounding stays in b, since spreading it evenly would disturb the soft
@@ -61,7 +108,7 @@ static void move_fixed_columns(const import_record *record, double *b)
 static void take_out_stray(const approximation *now, right_hand_side *rhs)
 {
     copy_vector(now, rhs->b, now->r);
-    const double stray = null_space_remove(&now->system->null, now->r);
+    const double stray = remove_null_part(now, now->r);
     if (stray > 4.0 * DBL_EPSILON * rhs->norm) {
         rhs->stray = stray;
         copy_vector(now, now->r, rhs->b);
@@ -72,24 +119,15 @@ shingle_error load_right_hand_side(const approximation *now, right_hand_side *rh
                                    failure *why)
 {
     const linear_system *system = now->system;
-    const matrix_survey *survey = &system->record.survey;
     const double largest = largest_entry(now, rhs->given);
     if (!isfinite(largest))
         return refuse_entry(now, name, rhs->given, why);
-    const int32_t typical = (ilogb(survey->least_diagonal) + ilogb(survey->most_diagonal)) / 4;
-    /* The caller's own solvers see the residual, so they get it as it is. */
-    rhs->exponent = largest > 0.0 && !rhs->unscaled ? HEADROOM_EXPONENT + typical - ilogb(largest) : 0;
-    if (largest > 0.0 && (largest < 1.0 / safe_size || largest > safe_size) && rhs->exponent == 0)
-        rhs->exponent = -ilogb(largest);
     double *b = rhs->staging ? rhs->staging : rhs->b;
-    scale_vector(now, rhs->given, 1.0, rhs->exponent, b);
-    rhs->norm = vector_norm(now, b);
-    if (system->record.fixed)
-        move_fixed_columns(&system->record, b);
+    eliminate_and_scale(now, rhs, largest, b);
     if (rhs->staging)
         vector_into_order(now->work.team, system->record.order, now->rows, b, rhs->b);
     rhs->stray = 0.0;
-    if (system->null.dimension > 0)
+    if (has_null_space(now))
         take_out_stray(now, rhs);
     return SHINGLE_OK;
 }
@@ -121,6 +159,21 @@ shingle_error load_start(const approximation *now, const right_hand_side *rhs, c
     return SHINGLE_OK;
 }
 
+/* Run by run between the fixed unknowns, which need b where x may be about to overwrite it. */
+static void export_with_fixed(const approximation *now, const right_hand_side *rhs, const scaling *job)
+{
+    const import_record *record = &now->system->record;
+    const float_mode solvers = float_mode_enter_gradual();
+    for (int32_t k = 0, first = 0; k <= record->fixed_count; k++) {
+        const int32_t end = k < record->fixed_count ? record->fixed[k].row : now->rows;
+        scale_range(job, first, end);
+        if (end < now->rows)
+            job->to[end] = rhs->given[end] / record->fixed[k].value;
+        first = end + 1;
+    }
+    float_mode_leave(&solvers);
+}
+
 bool export_vector(const approximation *now, const right_hand_side *rhs, const double *inner, double *x)
 {
     const import_record *record = &now->system->record;
@@ -130,16 +183,11 @@ bool export_vector(const approximation *now, const right_hand_side *rhs, const d
         vector_out_of_order(now->work.team, record->order, now->rows, inner, rhs->staging);
         inner = rhs->staging;
     }
-    /* Run by run between the fixed unknowns, which need b where x may be about to overwrite it. */
-    for (int32_t k = 0, first = 0; k <= record->fixed_count && record->fixed; k++) {
-        const int32_t end = k < record->fixed_count ? record->fixed[k].row : now->rows;
-        scale_rows(&(scaling){inner, x, exponent, copysign(1.0, record->scale)}, first, end);
-        if (end < now->rows)
-            x[end] = rhs->given[end] / record->fixed[k].value;
-        first = end + 1;
-    }
-    if (!record->fixed)
+    if (record->fixed)
+        export_with_fixed(now, rhs, &(scaling){inner, x, exponent, copysign(1.0, record->scale)});
+    else
         scale_vector(now, inner, copysign(1.0, record->scale), exponent, x);
-    return largest == 0.0 ||
-           (isfinite(largest) && ilogb(largest) + exponent < 1024 && ilogb(largest) + exponent > -970);
+    /* Subnormal entries are as exact as the rest only beside a normal one. */
+    return largest == 0.0 || (isfinite(largest) && ilogb(largest) + exponent < DBL_MAX_EXP &&
+                              ilogb(largest) + exponent >= DBL_MIN_EXP - 1);
 }

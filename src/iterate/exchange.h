@@ -10,9 +10,10 @@ typedef struct right_hand_side {
     /* b = 2^exponent given, and x = 2^exponent / (the matrix's scale) times the caller's. */
     int32_t exponent;
     double *b;
-    double norm;     /* of the whole of b */
-    double stray;    /* the part of that in the null space, which has been taken out */
-    double *staging; /* in the caller's numbering, where that differs */
+    double norm;       /* of the whole of b, with the fixed unknowns eliminated */
+    double given_norm; /* and before that */
+    double stray;      /* the part of b in the null space, which has been taken out */
+    double *staging;   /* in the caller's numbering, where that differs */
 } right_hand_side;
 
 /* Gives an approximation that knows its system x = 0 and room for r, and loads b, all in work.keep. Loading b

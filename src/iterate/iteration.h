@@ -19,8 +19,8 @@ typedef struct stopping_state {
 } stopping_state;
 
 typedef struct step_record {
-    double first_norm, best_norm;
-    double corrected_norm;  /* of the residual behind the last correction */
+    double start_norm, first_norm, best_norm; /* the second is raised after damage */
+    double corrected_norm;  /* of the residual behind the last correction; 0 if that is gone */
     int64_t head_steps;     /* taken in a block, */
     double head_correction; /* and the norm of the last correction there */
     bool from_zero;         /* the next step is to forget the iterate */
@@ -64,11 +64,27 @@ struct iteration {
     step_record record;
     progress_watch watch;
     audit_state audit;
+    bool singular; /* beyond the system's known null space */
+    double
+        error_along_null; /* of x, where those null vectors have not been taken out; NaN if it is not known */
+    double
+        unexplained_stray; /* b's part along some of those null vectors, where there are too many to find */
 };
 
 static inline bool has_failed(const iteration *it)
 {
     return it->why->code != SHINGLE_OK;
+}
+
+/* As far as the system can be. */
+static inline bool is_solved(const iteration *it)
+{
+    return it->result->outcome == SHINGLE_CONVERGED || it->result->outcome == SHINGLE_INCONSISTENT;
+}
+
+static inline bool is_out_of_time(const iteration *it)
+{
+    return it->settings.time_limit > 0.0 && clock_seconds() - it->started >= it->settings.time_limit;
 }
 
 static inline bool running(const iteration *it)
@@ -82,6 +98,8 @@ void finish(iteration *it, shingle_outcome outcome, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 /* Finishes, and says so, if set-up has found the matrix indefinite. */
 bool refuse_indefinite(iteration *it);
+/* Adds a clause to the message. */
+void add_to_message(iteration *it, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Advice for a matrix that may be singular, or "". */
 const char *singular_advice(const iteration *it);
 
@@ -153,8 +171,37 @@ bool looks_converged(const iteration *it);
 void confirm(iteration *it);
 /* The factor by which the residual at hand misses the tests on it. */
 double residual_excess(iteration *it);
+/* Whether b's part in the null space, of this norm, is too large to be ignored. */
+bool is_inconsistent(const iteration *it, double stray);
 /* Words the message of a solve that has stagnated, once the result has its figures. */
 void explain_stagnation(iteration *it);
+
+/* ---- probe.c: a side calculation by CG on the same matrix and hierarchy, without faults ---- */
+
+typedef struct probe {
+    approximation now;
+    method_input input;
+    void *state;
+} probe;
+
+/* With x = r = 0, in the engine's temporary memory. False if there is no room. probe_close() is due either
+ * way. */
+bool probe_open(const iteration *it, probe *side);
+void probe_close(const iteration *it);
+/* Goes on from the x and r that the caller has put there. */
+void probe_restart(probe *side);
+/* False if no step can be taken, or the solve's time is up. */
+bool probe_advance(iteration *it, probe *side);
+/* From x = 0, takes steps until r has fallen by that factor, and says whether it has. */
+bool probe_solve(iteration *it, probe *side, double reduction, int64_t most_steps);
+
+/* ---- singular.c: null vectors that nobody has declared ---- */
+
+/* After the iteration has finished: looks for null vectors if its end or the pivots suggest some. True if the
+ * system must be solved again without b's part along them. */
+bool finds_null_vectors(iteration *it);
+/* Adds what was found to the message. */
+void explain_null_vectors(iteration *it);
 
 /* ---- error.c ---- */
 

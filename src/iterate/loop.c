@@ -21,7 +21,7 @@ static void expose_to_flips(iteration *it)
     memcpy(vectors, it->now.carried, (size_t)count * sizeof *vectors);
     for (size_t k = 0; k < sizeof own / sizeof *own; k++)
         if (own[k])
-            vectors[count++] = (region){own[k], it->now.rows, sizeof(double)};
+            vectors[count++] = (region){own[k], it->now.rows, sizeof(double), NULL};
     referee_flip_bits(it->referee, it->engine, vectors, count);
 }
 
@@ -81,7 +81,7 @@ static void check_limits(iteration *it)
                "too many faults: no subdomain's result survived in %" PRId64 " steps", it->record.void_steps);
     else if (steps >= most)
         finish(it, SHINGLE_STEP_LIMIT, "reached the step limit of %" PRId64 "%s", most, singular_advice(it));
-    else if (it->settings.time_limit > 0.0 && clock_seconds() - it->started >= it->settings.time_limit)
+    else if (is_out_of_time(it))
         finish(it, SHINGLE_TIME_LIMIT, "reached the time limit of %g seconds", it->settings.time_limit);
     else if (steps - it->record.best_step > MOST_FRUITLESS_STEPS * epoch)
         finish(it, SHINGLE_STAGNATED, "stagnated: no progress since step %" PRId64 "%s", it->record.best_step,

@@ -37,9 +37,10 @@ double backward_scale(const iteration *it)
 
 void keep_consistent(iteration *it)
 {
-    if (it->now.system->null.dimension == 0)
+    if (!has_null_space(&it->now))
         return;
     null_space_absorb(&it->now.system->null, it->now.r);
+    null_space_absorb(&it->now.found, it->now.r);
     residual_changed(&it->now);
 }
 
@@ -67,7 +68,7 @@ void recompute_residual(iteration *it)
         add_vectors(now, now->x, 1.0, now->increment, now->x);
         add_vectors(now, now->increment, -1.0, now->increment, now->increment);
     }
-    (void)null_space_remove(&now->system->null, now->x);
+    (void)remove_null_part(now, now->x);
     system_multiply(&now->work, now->system, now->x, it->rhs.b, -1.0, now->r);
     residual_changed(now);
     if (may_be_small_by_chance(it)) {
@@ -110,7 +111,7 @@ bool rounding_explains(iteration *it, double gap)
 /* Most callers' arrays allow one pass that restores b and forms r, its norm and its rounded copy. */
 static bool is_plain(const linear_system *system)
 {
-    return !system->apply && !system->raw.triangle && !system->record.fixed && system->null.dimension == 0 &&
+    return !system->apply && !system->raw.triangle && !system->record.fixed &&
            system->record.asymmetry == 0.0 && !system->record.order;
 }
 
@@ -137,16 +138,16 @@ static inline __attribute__((always_inline)) void subtract_rows(const iteration 
         __builtin_prefetch(raw.value + k + AHEAD);
         __builtin_prefetch((const char *)raw.column + (k + AHEAD) * (wide ? 8 : 4));
         for (; k + 1 < last; k += 2) {
-            even += raw.value[k] * x[index_at(raw.column, wide, k) - raw.base];
-            odd += raw.value[k + 1] * x[index_at(raw.column, wide, k + 1) - raw.base];
+            even += scale * raw.value[k] * x[index_at(raw.column, wide, k) - raw.base];
+            odd += scale * raw.value[k + 1] * x[index_at(raw.column, wide, k + 1) - raw.base];
         }
         if (k < last)
-            even += raw.value[k] * x[index_at(raw.column, wide, k) - raw.base];
+            even += scale * raw.value[k] * x[index_at(raw.column, wide, k) - raw.base];
         k = last;
         const double b = it->rhs.given[i] * first * second;
         if (it->rhs.b[i] != b)
             it->rhs.b[i] = b;
-        it->now.r[i] = b - scale * (even + odd);
+        it->now.r[i] = b - (even + odd);
     }
 }
 
@@ -195,16 +196,16 @@ static void residual_in_general(iteration *it)
     }
     double *image = order ? it->audit.gap : it->now.r;
     (void)load_right_hand_side(&it->now, &it->rhs, "b", it->why);
-    (void)null_space_remove(&system->null, it->now.x);
+    (void)remove_null_part(&it->now, it->now.x);
     if (system->apply)
         system_multiply(&it->now.work, system, it->now.x, NULL, 1.0, image);
     else
-        raw_multiply(it->engine->work.team, &system->raw, system->record.asymmetry > 0.0, callers_iterate(it),
-                     image);
+        raw_multiply(it->engine->work.team, &system->raw, system->record.asymmetry > 0.0,
+                     system->record.scale, callers_iterate(it), image);
     clear_fixed_rows(&system->record, image); /* A' x reaches them, since their columns were not averaged */
     if (order)
         vector_into_order(it->now.work.team, order, it->now.rows, image, it->now.r);
-    add_vectors(&it->now, it->rhs.b, -system->record.scale, it->now.r, it->now.r);
+    add_vectors(&it->now, it->rhs.b, -1.0, it->now.r, it->now.r);
     residual_changed(&it->now);
 }
 
@@ -237,7 +238,7 @@ void trusted_residual(iteration *it)
     const double believed = it->now.norm;
     for (int32_t i = it->now.rows; i < it->now.length; i++) /* NaN spreads to the padding too */
         it->now.x[i] = it->now.r[i] = 0.0;
-    if (is_plain(it->engine->system))
+    if (is_plain(it->engine->system) && !has_null_space(&it->now))
         residual_in_one_pass(it);
     else
         residual_in_general(it);

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-/* A start whose residual is this much larger than b is worse than none. */
+/* A start whose residual is this much larger than b is worse than none, whatever its energy. */
 static const double useless_start = 1e12;
 
 /* Lost entries may lie in pages that cannot be read at all. */
@@ -26,26 +26,65 @@ static void take_head_start(iteration *it, head_start *head)
     round_counts_add(&it->result->counts, head->counts);
 }
 
+static void start_at_zero(iteration *it)
+{
+    memset(it->now.x, 0, (size_t)it->now.length * sizeof *it->now.x);
+    copy_vector(&it->now, it->rhs.b, it->now.r);
+    residual_changed(&it->now);
+}
+
+/* Whether zero is closer by the residual and in the energy norm too, where the squared errors of x and of
+ * zero differ by -x . (b + r). The residual alone would condemn a sound iterate of CG. */
+static bool zero_is_better(const iteration *it)
+{
+    const approximation *now = &it->now;
+    if (!(now->norm <= useless_start * it->rhs.norm))
+        return true;
+    return now->norm > it->rhs.norm && it->settings.max_steps != 0 &&
+           vector_dot(now, now->x, it->rhs.b) + vector_dot(now, now->x, now->r) < 0.0;
+}
+
 static void start_from(iteration *it, bool guessed)
 {
-    if (guessed && it->rhs.norm > 0.0 && it->context->lost_in_start)
-        rebuild_lost_entries(it, it->context->lost_in_start);
-    else if (guessed && it->rhs.norm > 0.0)
-        recompute_residual(it);
-    if (!guessed || it->rhs.norm == 0.0 || !(it->now.norm <= useless_start * it->rhs.norm)) {
-        if (guessed)
-            memset(it->now.x, 0, (size_t)it->now.length * sizeof *it->now.x);
+    if (!guessed) {
         copy_vector(&it->now, it->rhs.b, it->now.r);
         residual_changed(&it->now);
+    } else if (it->rhs.norm > 0.0 && it->context->lost_in_start) {
+        rebuild_lost_entries(it, it->context->lost_in_start);
+    } else if (it->rhs.norm > 0.0) {
+        recompute_residual(it);
     }
+    if (guessed && (it->rhs.norm == 0.0 || zero_is_better(it)))
+        start_at_zero(it);
     restart_method(it);
+    it->record.start_norm = it->now.norm;
+}
+
+static void return_to_start(iteration *it, const double *x0)
+{
+    if (x0 && !it->context->lost_in_start && load_start(&it->now, &it->rhs, x0, it->why) == SHINGLE_OK)
+        trusted_residual(it);
+    if (!(it->now.norm <= it->rhs.norm)) {
+        memset(it->now.x, 0, (size_t)it->now.length * sizeof *it->now.x);
+        trusted_residual(it);
+    }
+}
+
+/* CG lowers the energy error while its residual may rise, so an iterate that was merely stopped is kept. But
+ * without a definite matrix there is no such error. */
+static bool is_worse_than_start(const iteration *it)
+{
+    const shingle_outcome outcome = it->result->outcome;
+    const bool lost = outcome == SHINGLE_DIVERGED || outcome == SHINGLE_NOT_POSITIVE_DEFINITE ||
+                      it->singular || singular_advice(it)[0] != '\0';
+    return !isfinite(it->now.norm) || (lost && it->now.norm > it->record.start_norm);
 }
 
 /* Leaves the best iterate in x, and its true residual in the result. */
-static void conclude(iteration *it, double *x)
+static void conclude(iteration *it, const double *x0, double *x)
 {
     solve_result *result = it->result;
-    const bool confirmed = result->outcome == SHINGLE_CONVERGED || result->outcome == SHINGLE_INCONSISTENT;
+    const bool confirmed = is_solved(it);
     if (!confirmed) {
         it->now.rounded = it->now.r;
         result->indicator = result->outcome == SHINGLE_DIVERGED ? NAN : result->indicator;
@@ -55,10 +94,8 @@ static void conclude(iteration *it, double *x)
             trusted_residual(it);
         }
         audit_salvage(it);
-        if (!isfinite(it->now.norm) || (result->outcome == SHINGLE_DIVERGED && it->now.norm > it->rhs.norm)) {
-            memset(it->now.x, 0, (size_t)it->now.length * sizeof *it->now.x);
-            trusted_residual(it);
-        }
+        if (is_worse_than_start(it))
+            return_to_start(it, x0);
     }
     result->error_estimate = estimate_error(it);
     const double norm = hypot(it->now.norm, it->rhs.stray);
@@ -66,8 +103,32 @@ static void conclude(iteration *it, double *x)
     result->backward_error = norm == 0.0 ? 0.0 : norm / backward_scale(it);
     if (result->outcome == SHINGLE_STAGNATED)
         explain_stagnation(it);
+    explain_null_vectors(it);
     if (!export_vector(&it->now, &it->rhs, it->now.x, x) && confirmed)
         finish(it, SHINGLE_STAGNATED, "the solution lies outside the range of double precision");
+}
+
+/* From zero, and without b's part along the null vectors that have been found. The search for those has shown
+ * that the hierarchy will do. */
+static void solve_again(iteration *it)
+{
+    it->finished = it->escalates = false;
+    it->result->outcome = SHINGLE_NOT_SOLVED;
+    it->now.increment = NULL;
+    it->stop = (stopping_state){.terms = it->stop.terms};
+    it->record = (step_record){.start_norm = it->record.start_norm,
+                               .best_step = it->result->steps,
+                               .monitored_step = it->record.monitored_step,
+                               .best_x = it->record.best_x};
+    (void)load_right_hand_side(&it->now, &it->rhs, "b", it->why);
+    start_at_zero(it);
+    if (it->record.best_x)
+        copy_vector(&it->now, it->now.x, it->record.best_x);
+    restart_method(it);
+    if (it->referee->checks)
+        (void)audit_begin(it, false);
+    stopping_begin(it);
+    iterate(it);
 }
 
 static void run_method(iteration *it, const double *x0)
@@ -87,6 +148,9 @@ static void run_method(iteration *it, const double *x0)
         return;
     stopping_begin(it);
     iterate(it);
+    release_hierarchy(it);
+    if (finds_null_vectors(it))
+        solve_again(it);
 }
 
 static approximation approximation_for(const solve_context *context)
@@ -122,7 +186,7 @@ shingle_error solve_system(solve_context *context, const iteration_settings *set
     if (e->cycle)
         cycle_round(e->cycle, 0)->energy = NULL;
     if (e->system)
-        conclude(&it, x);
+        conclude(&it, x0, x);
     return why->code;
 }
 

@@ -28,6 +28,7 @@ typedef struct solve_result {
     round_counts counts;
     double discarded_time_share; /* of a whole call */
     int64_t escalations;
+    int32_t null_vectors;                 /* found and used, beyond the system's */
     int64_t alarms;                       /* damage that an audit found */
     int64_t refactored, repairs, rebuilt; /* batches, whole set-ups, and entries of the iterate */
     char message[SHINGLE_MESSAGE_SIZE];
@@ -35,6 +36,14 @@ typedef struct solve_result {
 
 typedef struct iteration iteration;
 typedef struct head_start head_start;
+
+/* y = A^-1 g for a vector g of random signs. Then y . r = g . e, whose mean square is that of the error e. */
+typedef struct error_sampler {
+    arena *memory;
+    double *y;
+    int64_t steps, generation;
+    bool complete; /* the steps have reached their goal */
+} error_sampler;
 
 /* What lasts from solve to solve. The handle owns all that it points to. */
 typedef struct solve_context {
@@ -53,6 +62,8 @@ typedef struct solve_context {
     int64_t ends_generation;
     uint64_t digest;
     int64_t digest_generation;
+    int64_t definite_generation; /* in which a search has found no further null vector */
+    error_sampler sampler;
 } solve_context;
 
 /* These run inside team_run(). x0 may be NULL, and x may be x0 or b. */

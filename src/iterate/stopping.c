@@ -22,6 +22,8 @@ static const double aim_share = 0.15, parted_reduction = 1e-3;
 static const double parted_factor = 1.1, least_gain = 0.7;
 /* A residual of this size, beside the terms that cancel in it, is rounding. */
 static const double rounding_level = 16.0 * DBL_EPSILON;
+/* A tolerance on the backward error may lie below the rounding that a consistent b has gathered. */
+static const double least_inconsistency = 1e-8;
 
 enum { MOST_FAILED_CONFIRMATIONS = 3, MOST_RETRIES = 64, SUMS_IN_AN_EPOCH = 16 };
 
@@ -78,6 +80,14 @@ static double goal(const iteration *it)
     return it->rhs.stray < allowed ? sqrt((allowed - it->rhs.stray) * (allowed + it->rhs.stray)) : allowed;
 }
 
+/* Always beside b, since the backward error's scale grows with x. */
+bool is_inconsistent(const iteration *it, double stray)
+{
+    const double share = it->settings.stop == STOP_BACKWARD ? max_real(it->settings.tol, least_inconsistency)
+                                                            : it->settings.tol;
+    return stray > 0.0 && stray >= max_real(share * it->rhs.norm, ldexp(it->settings.atol, it->rhs.exponent));
+}
+
 static bool meets_atol(const iteration *it)
 {
     return it->now.norm == 0.0 ||
@@ -88,7 +98,11 @@ void stopping_begin(iteration *it)
 {
     it->record.first_norm = it->record.best_norm = it->now.norm;
     it->stop.least_excess = INFINITY;
-    it->stop.target = max_real(goal(it), trusted_reduction * it->now.norm);
+    const double reachable = trusted_reduction * it->now.norm;
+    /* Eliminating fixed unknowns can make b larger. The tolerance is then met beside the given b too, if it
+     * can be. */
+    const double stricter = goal(it) * min_real(1.0, it->rhs.given_norm / it->rhs.norm);
+    it->stop.target = stricter >= reachable ? stricter : max_real(goal(it), reachable);
     if (it->settings.stop != STOP_INDICATOR)
         return;
     it->stop.first_indicator = fresh_indicator(it, it->rhs.b);
@@ -129,6 +143,18 @@ static void weigh_rows(void *context, int32_t begin, int32_t end)
     memcpy(sums_of_block(&it->now, begin), (const double[]){residual, given, iterate}, 3 * sizeof(double));
 }
 
+/* |D^-1 r|, |D^-1 b| and |x|, in some common unit. */
+typedef struct scaled_norms {
+    double residual, given, iterate;
+} scaled_norms;
+
+static scaled_norms weigh(iteration *it)
+{
+    for_blocks_of_rows(&it->now, weigh_rows, it);
+    return (scaled_norms){sqrt(total_of(&it->now, 0)), sqrt(total_of(&it->now, 1)),
+                          sqrt(total_of(&it->now, 2))};
+}
+
 /* A few huge rows, as from penalised boundary values, can make |r| / |b| tiny while all the others are wrong.
  * So D^-1 r must be small too: beside D^-1 b, or at the level of x's rounding. Returns its size over that. */
 static double scaled_excess(iteration *it)
@@ -136,14 +162,13 @@ static double scaled_excess(iteration *it)
     const matrix_survey *survey = &it->engine->system->record.survey;
     if (survey->most_diagonal <= scaled_slack * survey->least_diagonal || it->now.norm == 0.0)
         return 0.0;
-    for_blocks_of_rows(&it->now, weigh_rows, it);
-    const double sums[3] = {total_of(&it->now, 0), total_of(&it->now, 1), total_of(&it->now, 2)};
+    const scaled_norms norms = weigh(it);
     if (it->settings.stop == STOP_BACKWARD)
-        return sqrt(sums[0]) /
-               (max_real(scaled_slack * it->settings.tol, rounding_level) * (sqrt(sums[1]) + sqrt(sums[2])));
-    const bool only_test = sqrt(sums[0] / sums[1]) > far_understated * it->now.norm / it->rhs.norm;
-    const double allowed = it->settings.tol * sqrt(sums[1]) * (only_test ? 1.0 / scaled_slack : scaled_slack);
-    return sqrt(sums[0]) / max_real(allowed, rounding_level * sqrt(sums[2]));
+        return norms.residual /
+               (max_real(scaled_slack * it->settings.tol, rounding_level) * (norms.given + norms.iterate));
+    const bool only_test = norms.residual / norms.given > far_understated * it->now.norm / it->rhs.norm;
+    const double allowed = it->settings.tol * norms.given * (only_test ? 1.0 / scaled_slack : scaled_slack);
+    return norms.residual / max_real(allowed, rounding_level * norms.iterate);
 }
 
 double residual_excess(iteration *it)
@@ -159,9 +184,10 @@ double residual_excess(iteration *it)
 
 static void finish_converged(iteration *it)
 {
-    if (it->rhs.stray > 0.0 && it->rhs.stray >= allowed_norm(it))
+    if (is_inconsistent(it, it->rhs.stray))
         finish(it, SHINGLE_INCONSISTENT,
-               "b is inconsistent: %.3g of its norm lies in the null space; x is the least-squares solution",
+               "the matrix is singular and b is inconsistent: %.3g of its norm lies in the null space; x is "
+               "the least-squares solution",
                it->rhs.stray / it->rhs.norm);
     else
         finish(it, SHINGLE_CONVERGED, "converged");
@@ -208,21 +234,29 @@ void confirm(iteration *it)
         try_again(it, excess, parted);
 }
 
+/* The least power of ten at which the test on the backward error accepts x, with some room. At the usual
+ * tolerance it would accept a far worse one. */
+static double backward_tolerance(iteration *it)
+{
+    const scaled_norms norms = it->engine->system->apply ? (scaled_norms){0.0, 1.0, 1.0} : weigh(it);
+    const double scaled = norms.residual / (scaled_slack * (norms.given + norms.iterate));
+    return pow(10.0, ceil(log10(2.0 * max_real(DBL_EPSILON, max_real(it->result->backward_error, scaled)))));
+}
+
 void explain_stagnation(iteration *it)
 {
     const solve_result *result = it->result;
+    if (it->singular)
+        return;
     if (residual_excess(it) > 1.0 && it->stop.misses_scaled)
         finish(it, SHINGLE_STAGNATED,
                "stagnated at a residual of %.3g, which meets tol; but divided row by row by the diagonal it "
-               "misses its own test by a "
-               "factor of %.2g, so the rows with small entries are not solved; --stop backward asks less of "
-               "them",
-               result->residual, scaled_excess(it));
+               "misses its own test by a factor of %.2g, so the rows with small entries are not solved; "
+               "--stop backward --tol %g asks less of them",
+               result->residual, scaled_excess(it), backward_tolerance(it));
     else if (result->backward_error <= rounding_level && it->settings.stop != STOP_INDICATOR)
         finish(it, SHINGLE_STAGNATED,
                "stagnated at a residual of %.3g, which misses tol, but x is as good as doubles allow: its "
-               "backward error is %.2g; %s%s",
-               result->residual, result->backward_error,
-               it->settings.stop == STOP_BACKWARD ? "raise --tol" : "--stop backward accepts it",
-               singular_advice(it));
+               "backward error is %.2g; --stop backward --tol %g accepts it%s",
+               result->residual, result->backward_error, backward_tolerance(it), singular_advice(it));
 }

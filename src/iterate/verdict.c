@@ -3,6 +3,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 void finish(iteration *it, shingle_outcome outcome, const char *format, ...)
 {
@@ -14,10 +15,19 @@ void finish(iteration *it, shingle_outcome outcome, const char *format, ...)
     it->finished = true;
 }
 
+void add_to_message(iteration *it, const char *format, ...)
+{
+    const size_t used = strlen(it->result->message);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(it->result->message + used, sizeof it->result->message - used, format, arguments);
+    va_end(arguments);
+}
+
 const char *singular_advice(const iteration *it)
 {
     const hierarchy *h = it->engine->h;
-    return h && (h->singular || h->verdict.verdict == CHOLESKY_SINGULAR)
+    return h && !it->singular && (h->singular || h->verdict.verdict == CHOLESKY_SINGULAR)
                ? "; the matrix looks singular, so declare its null space with --null-space"
                : "";
 }

@@ -23,6 +23,15 @@ static inline float_mode float_mode_enter(void)
     return callers;
 }
 
+/* The same with gradual underflow, for numbers in the caller's units. */
+static inline float_mode float_mode_enter_gradual(void)
+{
+    float_mode before;
+    (void)fegetenv(&before);
+    (void)fesetenv(FE_DFL_ENV);
+    return before;
+}
+
 static inline void float_mode_leave(const float_mode *callers)
 {
     (void)fesetenv(callers);

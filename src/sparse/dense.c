@@ -84,8 +84,7 @@ void orthonormalise_largest(const dense *v, int32_t fixed, int32_t kept, double 
     }
 }
 
-/* Rotates entries p and q of `count` pairs that lie `stride` apart. */
-static void rotate(double *p, double *q, int32_t count, int32_t stride, double cosine, double sine)
+void rotate_pairs(double *p, double *q, int32_t count, int32_t stride, double cosine, double sine)
 {
     for (int32_t k = 0; k < count * stride; k += stride) {
         const double held = p[k];
@@ -106,9 +105,9 @@ void diagonalise(int32_t order, double *matrix, double *vectors)
                 const double gap = matrix[q * order + q] - matrix[p * order + p];
                 const double angle =
                     matrix[p * order + q] == 0.0 ? 0.0 : 0.5 * atan(2.0 * matrix[p * order + q] / gap);
-                rotate(matrix + p, matrix + q, order, order, cos(angle), sin(angle));
-                rotate(matrix + p * order, matrix + q * order, order, 1, cos(angle), sin(angle));
-                rotate(vectors + p, vectors + q, order, order, cos(angle), sin(angle));
+                rotate_pairs(matrix + p, matrix + q, order, order, cos(angle), sin(angle));
+                rotate_pairs(matrix + p * order, matrix + q * order, order, 1, cos(angle), sin(angle));
+                rotate_pairs(vectors + p, vectors + q, order, order, cos(angle), sin(angle));
             }
         }
     }

@@ -19,6 +19,9 @@ void orthonormalise(const dense *v, double *r);
  * V has at most 32 columns. */
 void orthonormalise_largest(const dense *v, int32_t fixed, int32_t kept, double *r);
 
+/* (p, q) = (cosine p - sine q, sine p + cosine q), for `count` pairs that lie `stride` apart. */
+void rotate_pairs(double *p, double *q, int32_t count, int32_t stride, double cosine, double sine);
+
 /* Replaces a symmetric matrix of that order by its eigenvalues, on the diagonal, and gives the eigenvectors
  * as columns. Both are stored row after row. */
 void diagonalise(int32_t order, double *matrix, double *vectors);

@@ -10,6 +10,8 @@
 
 /* A diagonal within 2^+-40 leaves single precision room on both sides. */
 enum { MODERATE_EXPONENT = 40 };
+/* The scale itself must be a normal number. */
+enum { MOST_SCALE_EXPONENT = 1000 };
 
 static bool looks_like_graph(const csr *a)
 {
@@ -59,7 +61,8 @@ static double prevailing_sign(const csr *a, import_record *record)
     return negative ? -1.0 : 1.0;
 }
 
-/* Lists the rows that stand alone and their columns, and takes those out of the matrix. */
+/* Lists the rows that stand alone and their columns, and takes those out of the matrix. Their diagonal
+ * entries no longer matter, so they get that of a coupled row, whose units may be far from theirs. */
 static bool fix_lone_rows(const workspace *work, const csr *a, double *value, double sign,
                           import_record *record)
 {
@@ -68,9 +71,11 @@ static bool fix_lone_rows(const workspace *work, const csr *a, double *value, do
         return false;
     int32_t fixed = 0;
     int32_t moved = 0;
+    double typical = 1.0;
     for (int32_t i = 0; i < a->rows; i++) {
         alone[i] = row_stands_alone(a, i);
         fixed += alone[i];
+        typical = !alone[i] && fixed == i ? fabs(csr_find(a, i, i)) : typical;
     }
     for (int32_t k = 0; k < csr_entries(a); k++)
         moved += alone[a->column[k]];
@@ -80,14 +85,15 @@ static bool fix_lone_rows(const workspace *work, const csr *a, double *value, do
         return false;
     for (int32_t i = 0; i < a->rows; i++) {
         for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
-            const matrix_entry entry = {i, a->column[k], value[k]};
-            if (!alone[entry.column] || entry.value == 0.0)
+            const int32_t j = a->column[k];
+            if (!alone[j] || value[k] == 0.0)
                 continue;
-            if (entry.column == i)
+            const matrix_entry entry = {i, j, value[k], csr_find(a, j, j)};
+            if (j == i)
                 record->fixed[record->fixed_count++] = entry;
             else
                 record->moved[record->moved_count++] = entry;
-            value[k] = entry.column == i ? sign * fabs(entry.value) : 0.0;
+            value[k] = j == i ? sign * typical : 0.0;
         }
     }
     for (int32_t k = 0; k < record->moved_count; k++) {
@@ -100,8 +106,9 @@ static bool fix_lone_rows(const workspace *work, const csr *a, double *value, do
 static double moderating_scale(const matrix_survey *survey)
 {
     const int32_t middle = (ilogb(survey->least_diagonal) + ilogb(survey->most_diagonal)) / 2;
-    return middle < -MODERATE_EXPONENT || middle > MODERATE_EXPONENT ? ldexp(1.0, min_int(-middle, 1000))
-                                                                     : 1.0;
+    if (middle >= -MODERATE_EXPONENT && middle <= MODERATE_EXPONENT)
+        return 1.0;
+    return ldexp(1.0, max_int(-MOST_SCALE_EXPONENT, min_int(-middle, MOST_SCALE_EXPONENT)));
 }
 
 /* Applies the sign, the scale and the fixed rows to a copy of the values. */
@@ -110,19 +117,25 @@ static shingle_error normalise(const workspace *work, arena *copies, bool one_wa
 {
     const int32_t negative = record->survey.negative_rows;
     const double sign = negative > 0 ? prevailing_sign(a, record) : 1.0;
+    const bool fixes = one_way || negative % a->rows != 0;
     record->scale = sign * moderating_scale(&record->survey);
-    if (record->indefinite_row >= 0 || (record->scale == 1.0 && negative == 0 && !one_way))
+    if (record->indefinite_row >= 0 || (record->scale == 1.0 && !fixes))
         return SHINGLE_OK;
     double *value = ARENA_NEW(copies, double, csr_entries(a));
     if (!value)
         return FAIL_MEMORY(why);
     for (int32_t k = 0; k < csr_entries(a); k++)
         value[k] = a->value[k];
-    if ((one_way || negative % a->rows != 0) && !fix_lone_rows(work, a, value, sign, record))
+    if (fixes && !fix_lone_rows(work, a, value, sign, record))
         return FAIL_MEMORY(why);
+    a->value = value;
+    if (fixes && !survey_matrix(work, a, &record->survey))
+        return FAIL_MEMORY(why);
+    record->scale = sign * moderating_scale(&record->survey);
+    if (record->scale == 1.0)
+        return SHINGLE_OK;
     for (int32_t k = 0; k < csr_entries(a); k++)
         value[k] *= record->scale;
-    a->value = value;
     return survey_matrix(work, a, &record->survey) ? SHINGLE_OK : FAIL_MEMORY(why);
 }
 

@@ -8,7 +8,7 @@
 
 typedef struct matrix_entry {
     int32_t row, column;
-    double value;
+    double value, diagonal; /* the second is that of its column */
 } matrix_entry;
 
 /* How the imported matrix relates to the caller's. */
@@ -22,7 +22,7 @@ typedef struct import_record {
      * side. Both hold the caller's values, in row order. */
     matrix_entry *fixed, *moved;
     int32_t fixed_count, moved_count;
-    int32_t moved_columns; /* the fixed unknowns that have any such entries */
+    int32_t moved_columns;  /* the fixed unknowns that have any such entries */
     int32_t indefinite_row; /* one whose diagonal has the sign opposite to the majority's, or -1 */
     /* NULL, or for each row the caller's number for it. All else here is in the caller's numbers. */
     const int32_t *order;

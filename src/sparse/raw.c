@@ -1,5 +1,6 @@
 #include "sparse/raw.h"
 
+#include "runtime/digest.h"
 #include "runtime/ledger.h"
 #include "sparse/sort.h"
 
@@ -160,6 +161,7 @@ shingle_error raw_tidy(const workspace *work, const raw_matrix *raw, csr *tidy, 
 
 typedef struct raw_product {
     const raw_matrix *raw;
+    double scale;
     const double *x;
     double *y;
 } raw_product;
@@ -176,23 +178,24 @@ static void multiply_rows(void *context, int32_t begin, int32_t end)
         __builtin_prefetch(raw.value + last + 512, 0, 2);
         if (raw.wide)
             for (int64_t k = index_at(&raw, raw.start, i); k < last; k++)
-                sum += raw.value[k] * x[((const int64_t *)raw.column)[k] - raw.base];
+                sum += job->scale * raw.value[k] * x[((const int64_t *)raw.column)[k] - raw.base];
         else
             for (int64_t k = index_at(&raw, raw.start, i); k < last; k++)
-                sum += raw.value[k] * x[((const int32_t *)raw.column)[k] - raw.base];
+                sum += job->scale * raw.value[k] * x[((const int32_t *)raw.column)[k] - raw.base];
         job->y[i] = sum;
     }
 }
 
-void raw_multiply(thread_team *team, const raw_matrix *raw, bool averaged, const double *x, double *y)
+void raw_multiply(thread_team *team, const raw_matrix *raw, bool averaged, double scale, const double *x,
+                  double *y)
 {
-    raw_product job = {raw, x, y};
+    raw_product job = {raw, scale, x, y};
     team_for_ranges(team, (int32_t)raw->rows, ROW_GRAIN, multiply_rows, &job);
     for (int32_t i = 0; i < raw->rows && (raw->triangle || averaged); i++) {
         for (int64_t k = index_at(raw, raw->start, i); k < index_at(raw, raw->start, i + 1); k++) {
             const int64_t j = index_at(raw, raw->column, k);
             if (averaged || j != i)
-                y[j] += raw->value[k] * x[i];
+                y[j] += scale * raw->value[k] * x[i];
         }
     }
     for (int32_t i = 0; i < raw->rows && averaged; i++)
@@ -212,4 +215,12 @@ void raw_multiply_exactly(const raw_matrix *raw, bool averaged, const double *x,
                 y[j] += weight * raw->value[k] * x[i];
         }
     }
+}
+
+uint64_t raw_digest(thread_team *team, const raw_matrix *raw, int64_t entries)
+{
+    const size_t index_size = raw->wide ? sizeof(int64_t) : sizeof(int32_t);
+    return digest_of_bytes(team, raw->start, (size_t)(raw->rows + 1) * index_size) +
+           3 * digest_of_bytes(team, raw->column, (size_t)entries * index_size) +
+           5 * digest_of_bytes(team, raw->value, (size_t)entries * sizeof *raw->value);
 }

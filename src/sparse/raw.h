@@ -27,9 +27,14 @@ shingle_error raw_check_starts(const raw_matrix *raw, failure *why);
  * does not depend on the values. */
 shingle_error raw_tidy(const workspace *work, const raw_matrix *raw, csr *tidy, failure *why);
 
-/* y = A x, or (A + A') x / 2 if `averaged`, straight from the caller's arrays. */
-void raw_multiply(thread_team *team, const raw_matrix *raw, bool averaged, const double *x, double *y);
-/* The same in extended precision, on one thread. */
+/* Changes when any bit of the arrays does. It reads only the entries that `entries` counts, since the row
+ * starts may have changed too. */
+uint64_t raw_digest(thread_team *team, const raw_matrix *raw, int64_t entries);
+
+/* y = scale A x, or scale (A + A') x / 2 if `averaged`, straight from the caller's arrays. */
+void raw_multiply(thread_team *team, const raw_matrix *raw, bool averaged, double scale, const double *x,
+                  double *y);
+/* The same in extended precision, whose range needs no scale, on one thread. */
 void raw_multiply_exactly(const raw_matrix *raw, bool averaged, const double *x, long double *y);
 
 #endif

@@ -15,7 +15,7 @@ static void survey_rows(void *context, int32_t begin, int32_t end)
     const surveying *job = context;
     const int32_t *column = job->a->column;
     const double *value = job->a->value;
-    matrix_survey found = {.least_diagonal = INFINITY};
+    matrix_survey found = {.least_diagonal = INFINITY, .margin = 1.0};
     bool unsorted = false;
     for (int32_t i = begin; i < end; i++) {
         const int32_t first = job->a->start[i];
@@ -51,6 +51,7 @@ static void survey_rows(void *context, int32_t begin, int32_t end)
         found.dominant_rows += fabs(diagonal) >= 0.8 * size;
         found.floating_starts += starts && fabs(sum + diagonal) <= BALANCED_SUM * size;
         found.deficient_rows += sum + diagonal < -2.0 * CLEAR_SUM * size;
+        found.margin = min_real(found.margin, 1.0 - size / fabs(diagonal));
         found.norm = max_real(found.norm, size + fabs(diagonal));
         if (first < last && !unsorted) {
             found.bandwidth = max_int(found.bandwidth, max_int(i - column[first], column[last - 1] - i));
@@ -68,7 +69,7 @@ bool survey_matrix(const workspace *work, const csr *a, matrix_survey *found)
     if (!job.parts)
         return false;
     team_for_ranges(work->team, a->rows, ROW_GRAIN, survey_rows, &job);
-    *found = (matrix_survey){.least_diagonal = INFINITY};
+    *found = (matrix_survey){.least_diagonal = INFINITY, .margin = 1.0};
     for (const matrix_survey *part = job.parts; part < job.parts + count; part++) {
         found->untidy |= part->untidy;
         found->not_finite |= part->not_finite;
@@ -82,6 +83,7 @@ bool survey_matrix(const workspace *work, const csr *a, matrix_survey *found)
         found->dominant_rows += part->dominant_rows;
         found->floating_starts += part->floating_starts;
         found->deficient_rows += part->deficient_rows;
+        found->margin = min_real(found->margin, part->margin);
         found->norm = max_real(found->norm, part->norm);
     }
     return true;

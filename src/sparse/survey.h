@@ -25,7 +25,9 @@ typedef struct matrix_survey {
     /* Rows that nearly sum to zero and have no neighbour before them. Without any, no component floats. */
     int32_t floating_starts;
     int32_t deficient_rows; /* whose sum is clearly negative */
-    double norm;            /* the largest sum of a row's magnitudes */
+    double
+        margin;  /* the least share of a diagonal entry that the rest of its row leaves; it may be negative */
+    double norm; /* the largest sum of a row's magnitudes */
 } matrix_survey;
 
 /* Whether nearly all rows look like those of scalar diffusion. */

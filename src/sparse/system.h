@@ -13,6 +13,8 @@ typedef struct linear_system {
     shingle_operator apply; /* instead of the matrix */
     void *context;
     raw_matrix raw; /* the caller's arrays, where they have promised to keep them; else rows is 0 */
+    int64_t raw_entries;
+    uint64_t raw_digest; /* of those arrays as they were */
     null_space null;
     csr kept_rows; /* see system_keep_rows() */
 } linear_system;
@@ -26,6 +28,13 @@ shingle_error system_rows(const workspace *work, const linear_system *system, cs
 /* The same in kept_rows, for as long as the system lasts. */
 shingle_error system_keep_rows(const workspace *work, linear_system *system, failure *why);
 
+/* Refuses to go on if the caller's arrays are at hand and have changed. */
+shingle_error system_check_caller(thread_team *team, const linear_system *system, failure *why);
+/* Takes these arrays for the caller's, as they are now. */
+void system_trust_caller(thread_team *team, linear_system *system, const raw_matrix *raw);
+/* The stored matrix as the caller gave it, in `memory`, to stand in for their arrays. Its rows are 0 when out
+ * of memory. */
+raw_matrix system_as_given(const workspace *work, const linear_system *system, arena *memory);
 /* For when the caller no longer promises to keep their arrays. */
 void system_forget_caller(linear_system *system);
 

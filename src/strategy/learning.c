@@ -8,7 +8,7 @@ bool may_learn(const setup_input *in)
     const problem_hints *hints = in->hints;
     const bool has_rigid_bodies = hints->coordinates.values && hints->coordinates.rows < in->system->rows;
     return !has_rigid_bodies && !hints->gradient.edges && !hints->near_null.values &&
-           in->system->null.vectors.count == 0 && !hints->set_start && !hints->coarse_basis.start &&
+           in->system->null.declared == 0 && !hints->set_start && !hints->coarse_basis.start &&
            hints->coarsening.spaces == 0 && in->asked->levels != 1 && in->asked->coarse_cells == 0;
 }
 

@@ -5,6 +5,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 static body_frame frame_of(const dense *points)
 {
@@ -115,13 +116,45 @@ static bool follow_order(arena *keep, const int32_t *order, int32_t block, dense
     return values != NULL;
 }
 
+static bool given_modes(arena *keep, const setup_input *in, int32_t block, dense given, dense *modes)
+{
+    return follow_order(keep, in->system->record.order, 1, &given) &&
+           normalised_modes(keep, in->a, block, &given, modes);
+}
+
+static bool modes_of_nodes(arena *keep, const setup_input *in, int32_t block, dense *modes)
+{
+    dense points = in->hints->coordinates;
+    return follow_order(keep, in->system->record.order, block, &points) &&
+           rigid_body_modes(keep, in->a->rows, block, &points, frame_of(&points), modes);
+}
+
+bool modes_to_test(arena *keep, const setup_input *in, dense *modes)
+{
+    const problem_hints *hints = in->hints;
+    const int32_t block = hints->coordinates.values ? given_node_size(in->asked, hints, in->a->rows) : 1;
+    dense rigid = {0}, given = {0};
+    if ((block > 1 && !modes_of_nodes(keep, in, block, &rigid)) ||
+        (hints->near_null.values && !given_modes(keep, in, 1, hints->near_null, &given)))
+        return false;
+    *modes = rigid.values ? rigid : given;
+    if (!rigid.values || !given.values)
+        return true;
+    const size_t column = (size_t)rigid.rows * sizeof(double);
+    *modes =
+        (dense){rigid.rows, rigid.count + given.count, arena_alloc(keep, rigid.count + given.count, column)};
+    if (!modes->values)
+        return false;
+    memcpy(modes->values, rigid.values, (size_t)rigid.count * column);
+    memcpy(modes->values + (int64_t)rigid.count * rigid.rows, given.values, (size_t)given.count * column);
+    return true;
+}
+
 bool modes_choose(arena *keep, const setup_input *in, int32_t *block, dense *modes)
 {
     const csr *a = in->a;
-    const int32_t *order = in->system->record.order;
-    dense points = in->hints->coordinates;
-    dense given = in->hints->near_null.values || in->system->null.vectors.count == 0 ? in->hints->near_null
-                                                                                     : in->hints->null_space;
+    const dense given = in->hints->near_null.values || in->system->null.declared == 0 ? in->hints->near_null
+                                                                                      : in->hints->null_space;
     *block = unknowns_to_a_node(in->plan, in->hints, a, &in->system->record.survey);
     *modes = (dense){a->rows, 1, NULL};
     if (in->learnt->modes.values) {
@@ -130,7 +163,6 @@ bool modes_choose(arena *keep, const setup_input *in, int32_t *block, dense *mod
         return true;
     }
     if (given.values && given.count <= MOST_MODES)
-        return follow_order(keep, order, 1, &given) && normalised_modes(keep, a, *block, &given, modes);
-    return *block == 1 || (follow_order(keep, order, *block, &points) &&
-                           rigid_body_modes(keep, a->rows, *block, &points, frame_of(&points), modes));
+        return given_modes(keep, in, *block, given, modes);
+    return *block == 1 || modes_of_nodes(keep, in, *block, modes);
 }

@@ -8,6 +8,9 @@
  * memory. */
 bool modes_choose(arena *keep, const setup_input *in, int32_t *block, dense *modes);
 
+/* Those that the hints give, among which null vectors may lie; values is NULL for none. */
+bool modes_to_test(arena *keep, const setup_input *in, dense *modes);
+
 typedef struct body_frame {
     double centre[3];
     double size; /* how far the body reaches from there along an axis */

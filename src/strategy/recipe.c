@@ -50,13 +50,21 @@ static bool use_auxiliary_spaces(arena *keep, const problem_hints *hints, const 
     return true;
 }
 
-/* The rows of a free elastic body sum to zero as well, but it has more null vectors than the one that is
- * found. */
+/* The rows of a free elastic body sum to zero as well, but unless modes have been tested, only its constant
+ * is found. */
 static bool may_stay_singular(const setup_input *in)
 {
     const null_space *null = &in->system->null;
-    return null->dimension > 0 && !in->hints->null_space.values &&
-           !is_mostly_dominant(&in->system->record.survey, in->a->rows);
+    return null->dimension > 0 && null_space_has_constants_only(null) && !in->hints->null_space.values &&
+           !is_mostly_dominant(&in->system->record.survey, in->system->rows);
+}
+
+value_traits traits_of(const setup_input *in)
+{
+    const int32_t others = in->system->rows - in->system->record.survey.dominant_rows;
+    return (value_traits){in->learnt->modes.count == 1 ? in->learnt->positive_share <= few_rows
+                                                       : others <= few_rows * in->system->rows,
+                          others == 0, may_stay_singular(in)};
 }
 
 bool recipe_for(const workspace *work, const setup_input *in, hierarchy_recipe *recipe)
@@ -71,12 +79,9 @@ bool recipe_for(const workspace *work, const setup_input *in, hierarchy_recipe *
         .callback = in->hints->callback,
         .precision = plan->precision == PRECISE_SINGLE ? PRECISION_SINGLE : PRECISION_DOUBLE,
         .additive = plan->cycle == CYCLE_ADDITIVE,
-        .dominant = in->learnt->modes.count == 1 ? in->learnt->positive_share <= few_rows
-                                                 : rows - survey->dominant_rows <= few_rows * rows,
-        .all_dominant = survey->dominant_rows == rows,
+        .traits = traits_of(in),
         .rough = in->learnt->modes.count > 1,
         .symmetric = plan->cycle == CYCLE_SYMMETRIC,
-        .singular = may_stay_singular(in),
         .keeps_matrices = in->system->raw.rows > 0,
         .most_depth = plan->levels > 0 ? plan->levels : MOST_DEPTH,
         .exact_rows = max_int(LEAST_EXACT_ROWS, min_int(rows / EXACT_DIVISOR, MOST_EXACT_ROWS))};

@@ -8,6 +8,8 @@
 /* The recipe borrows *in, and takes what else it needs from work->keep. False when out of memory. */
 bool recipe_for(const workspace *work, const setup_input *in, hierarchy_recipe *recipe);
 
+value_traits traits_of(const setup_input *in);
+
 /* Which subdomains each level gets: the caller's, boxes of a grid, or unions of clusters. */
 partitioning partitioning_for(const setup_input *in);
 

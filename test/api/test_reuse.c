@@ -153,6 +153,35 @@ START_TEST(a_refused_refresh_leaves_the_old_matrix_and_a_new_pattern_is_noticed)
 }
 END_TEST
 
+/* The caller has promised nothing about the arrays, so the checks need a copy. */
+START_TEST(checks_can_be_asked_for_after_the_set_up)
+{
+    test_matrix given = model_matrix("lognormal2d", 72);
+    shingle_solver *solver = solver_for(&given, "");
+    memset(given.value, 0, (size_t)given.start[given.rows] * sizeof *given.value);
+    matrix_free(&given);
+    set_options(solver, "corrupt-rate=0.5 corrupt-target=matrix corrupt-bit=61");
+    (void)steps_to_solve(solver);
+    ck_assert_double_ge(shingle_report_number(solver, "repairs"), 1);
+    shingle_destroy(solver);
+}
+END_TEST
+
+START_TEST(checks_say_that_the_arrays_have_changed)
+{
+    shingle_solver *solver = solver_for(&a, SETTINGS[_i]);
+    set_options(solver, "checks=on");
+    refresh(solver);
+    change_couplings(2.0, 3);
+    ck_assert_int_eq(shingle_solve(solver, b, x), SHINGLE_ERROR_MISUSE);
+    ck_assert(strstr(shingle_message(solver), "arrays have changed") &&
+              strstr(shingle_message(solver), "refresh"));
+    refresh(solver);
+    (void)steps_to_solve(solver);
+    shingle_destroy(solver);
+}
+END_TEST
+
 START_TEST(the_callers_arrays_are_not_needed_after_set_up)
 {
     test_matrix given = model_matrix("lognormal2d", 72);
@@ -213,6 +242,8 @@ void add_tests(TCase *tests)
     const int settings = sizeof SETTINGS / sizeof *SETTINGS;
     tcase_add_checked_fixture(tests, open_fixture, close_fixture);
     tcase_add_test(tests, several_right_hand_sides_match_single_solves);
+    tcase_add_test(tests, checks_can_be_asked_for_after_the_set_up);
+    tcase_add_loop_test(tests, checks_say_that_the_arrays_have_changed, 0, 2);
     tcase_add_test(tests, a_warm_start_goes_on_where_a_solve_ended);
     tcase_add_loop_test(tests, a_refresh_follows_the_new_values, 0, settings);
     tcase_add_loop_test(tests, a_hundred_refreshes_leave_memory_flat, 0, 2 * settings);

@@ -138,16 +138,28 @@ START_TEST(without_checks_no_flip_crashes_a_solve)
 }
 END_TEST
 
+/* A Laplacian's equal slices and factors share their storage, as far as one thread has made them. */
 START_TEST(flips_and_repairs_give_the_same_bits_on_any_team)
 {
-    shingle_solver *solver = struck_solver("threads=1", "vectors", "corrupt-rate=0.3");
-    shingle_solver *other = struck_solver("threads=3", "vectors", "corrupt-rate=0.3");
-    double *alone = solve_rightly(solver, &a, b, 1e-8);
-    double *together = solve_rightly(other, &a, b, 1e-8);
-    ck_assert_double_gt(shingle_report_number(solver, "corruptions_injected"), 0.0);
-    ck_assert_mem_eq(alone, together, a.rows * sizeof *alone);
-    free(alone);
-    free(together);
+    static const char *const targets[] = {"vectors", "matrix", "coarse", "factors"};
+    matrix_free(&a);
+    free(b);
+    a = laplacian_matrix(60);
+    b = random_vector(a.rows, 1);
+    shingle_solver *solver = struck_solver("threads=1", targets[_i], "corrupt-rate=0.3");
+    shingle_solver *other = struck_solver("threads=5", targets[_i], "corrupt-rate=0.3");
+    double injected = 0.0;
+    for (int32_t seed = 1; seed <= 6; seed++) {
+        ck_assert_int_eq(shingle_set_number(solver, "seed", seed), SHINGLE_OK);
+        ck_assert_int_eq(shingle_set_number(other, "seed", seed), SHINGLE_OK);
+        double *alone = solve_rightly(solver, &a, b, 1e-8);
+        double *together = solve_rightly(other, &a, b, 1e-8);
+        injected += shingle_report_number(solver, "corruptions_injected");
+        ck_assert_mem_eq(alone, together, a.rows * sizeof *alone);
+        free(alone);
+        free(together);
+    }
+    ck_assert_double_ge(injected, 6.0);
     shingle_destroy(solver);
     shingle_destroy(other);
 }
@@ -206,5 +218,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, without_checks_flipped_results_never_pass_as_converged, 0, SETTING_COUNT);
     tcase_add_loop_test(tests, without_checks_no_flip_crashes_a_solve, 0, SETTING_COUNT);
     tcase_add_loop_test(tests, a_callers_operator_and_solver_are_checked_too, 0, 3);
-    tcase_add_test(tests, flips_and_repairs_give_the_same_bits_on_any_team);
+    tcase_add_loop_test(tests, flips_and_repairs_give_the_same_bits_on_any_team, 0, 4);
 }

@@ -73,11 +73,15 @@ START_TEST(at_the_limit_of_doubles_the_message_names_the_remedy)
     (void)snprintf(residual, sizeof residual, "residual of %.3g,", shingle_report_number(solver, "residual"));
     const char *message = shingle_message(solver);
     ck_assert_msg(strstr(message, residual) && strstr(message, "as good as doubles allow") &&
-                      strstr(message, "--stop backward"),
+                      strstr(message, "--stop backward --tol "),
                   "%s", message);
+    const double advised =
+        strtod(strstr(message, "--stop backward --tol ") + strlen("--stop backward --tol "), NULL);
+    ck_assert_double_le(advised, 1e-14);
     set_options(solver, "stop=backward");
-    free(solve_rightly(solver, &a, b, 1e-5));
-    ck_assert_double_le(shingle_report_number(solver, "backward_error"), 1e-13);
+    ck_assert_int_eq(shingle_set_number(solver, "tol", advised), SHINGLE_OK);
+    free(solve_rightly(solver, &a, b, 1e-7));
+    ck_assert_double_le(shingle_report_number(solver, "backward_error"), advised);
     shingle_destroy(solver);
     free(x);
     free(b);

@@ -1,4 +1,4 @@
-#include "sparse/floating.h"
+#include "sparse/components.h"
 
 #include "runtime/minmax.h"
 
@@ -71,17 +71,20 @@ static void join_rows(void *context, int32_t begin, int32_t end)
     }
 }
 
-int32_t find_floating_components(const workspace *work, const csr *a, const matrix_survey *survey,
-                                 int32_t **component)
+bool residues_are_rounding(double excess, double deficit, double exact_level)
 {
-    if (survey->floating_starts == 0)
-        return 0;
+    return deficit <= BALANCED_SUM && excess <= max_real(exact_level, noise_factor * deficit);
+}
+
+bool find_components(const workspace *work, const csr *a, components *found)
+{
     forest trees = {a, ARENA_NEW(work->scratch, _Atomic int32_t, a->rows),
                     ARENA_NEW(work->scratch, float, a->rows)};
     float *deficit = ARENA_NEW(work->scratch, float, a->rows);
-    int32_t *label = *component = ARENA_NEW(work->scratch, int32_t, a->rows);
+    int32_t *label = ARENA_NEW(work->scratch, int32_t, a->rows);
+    *found = (components){0, label, ARENA_NEW(work->scratch, bool, a->rows)};
     if (arena_failed(work->scratch))
-        return -1;
+        return false;
     team_for_ranges(work->team, a->rows, ROW_GRAIN, plant_rows, &trees);
     team_for_ranges(work->team, a->rows, ROW_GRAIN, join_rows, &trees);
 
@@ -94,11 +97,10 @@ int32_t find_floating_components(const workspace *work, const csr *a, const matr
         if (trees.excess[i] > trees.excess[root])
             trees.excess[root] = trees.excess[i];
     }
-    int32_t count = 0;
     for (int32_t i = 0; i < a->rows; i++) {
-        const bool floats = label[i] == i && deficit[i] <= BALANCED_SUM &&
-                            trees.excess[i] <= max_real(rounding_level, noise_factor * deficit[i]);
-        label[i] = label[i] != i ? label[label[i]] : floats ? count++ : GROUNDED;
+        if (label[i] == i)
+            found->floats[found->count] = residues_are_rounding(trees.excess[i], deficit[i], rounding_level);
+        label[i] = label[i] == i ? found->count++ : label[label[i]];
     }
-    return count;
+    return true;
 }

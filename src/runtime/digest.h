@@ -1,0 +1,16 @@
+/* Checksums that change when any bit of an array does. Its size must be a multiple of four bytes. */
+#ifndef RUNTIME_DIGEST_H
+#define RUNTIME_DIGEST_H
+
+#include "runtime/team.h"
+
+#include <stddef.h>
+
+/* Arrays are weighed in pieces of at most this size. */
+enum { DIGEST_PIECE = 1 << 18 };
+
+uint64_t digest_of_piece(const void *bytes, size_t size);
+/* Of any size, and the same on any team. */
+uint64_t digest_of_bytes(thread_team *team, const void *bytes, size_t size);
+
+#endif
