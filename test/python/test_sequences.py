@@ -18,7 +18,7 @@ CALLS = 12
 CHOICES = dict(tol=[1e-6, 1e-10, None], strategy=["multilevel", "multilevel", "direct", None], method=["fcg", None],
                cycle=["symmetric", "restricted", "additive", None], precision=["single", "double", None],
                reuse=["preconditioner", None], subdomains=[4, 9, None], overlap=[1, 2, None], threads=[1, 2, None],
-               kernel=["portable", None], expected_solves=[30, None], together=["off", None],
+               kernel=["portable", None], checks=["on", None], expected_solves=[30, None], together=["off", None],
                fault_rate=[0.1, None, None], seed=[2, None])
 
 

@@ -124,6 +124,14 @@ class Outcomes(Case):
         solver.refresh(matrix)
         self.assert_solves(2 * A, solver.solve(B), B)
 
+    def test_checks_name_a_change_in_place_and_its_remedy(self):
+        matrix = A.copy()
+        solver = shingle.Solver(matrix, checks=True)
+        matrix.data *= 2
+        self.assert_refused("misuse", "arrays have changed.*refresh", solver.solve, B)
+        solver.refresh(matrix)
+        self.assert_solves(2 * A, solver.solve(B), B)
+
     def test_an_indefinite_matrix_is_reported(self):
         self.assert_refused("not_positive_definite", "not positive definite", shingle.solve, [[1, 2], [2, 1]], [1, 0])
 
