@@ -98,11 +98,11 @@ static refresh_mode possible_refresh(const engine *e, const import_record *recor
     if (wish == REFRESH_AFRESH || !hierarchy_is_usable(e->h) || !record->order != !old->order ||
         record->indefinite_row >= 0 || !in_range)
         return REFRESH_AFRESH;
+    if (record->entries != old->entries || record->survey.pattern != old->survey.pattern)
+        return REFRESH_AFRESH;
     if (wish == REFRESH_MATRIX_ONLY && record->scale == old->scale)
         return REFRESH_MATRIX_ONLY;
-    return e->refreshable && record->entries == old->entries && record->survey.pattern == old->survey.pattern
-               ? REFRESH_NUMBERS
-               : REFRESH_AFRESH;
+    return e->refreshable ? REFRESH_NUMBERS : REFRESH_AFRESH;
 }
 
 shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode, failure *why)

@@ -56,9 +56,18 @@ static const char *make_move(iteration *it, const move *next)
 static bool escalate(iteration *it, double steps_to_go, bool broke_down)
 {
     engine *e = it->engine;
-    const situation now = {engine_input(e, NULL), e->h,         &e->quote,  e->inherited,
-                           it->watch.work,        steps_to_go,  broke_down, it->now.uphill,
-                           it->referee->drops,    e->learnable, e->spent};
+    const situation now = {engine_input(e, NULL),
+                           e->h,
+                           &e->quote,
+                           it->settings.method != METHOD_AUTO,
+                           e->inherited,
+                           it->watch.work,
+                           steps_to_go,
+                           broke_down,
+                           it->now.uphill,
+                           it->referee->drops,
+                           e->learnable,
+                           e->spent};
     const double going_on = price_of_going_on(&now);
     const double before = likely_steps(&now);
     move moves[MOST_MOVES];

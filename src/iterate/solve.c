@@ -176,8 +176,8 @@ shingle_error solve_system(solve_context *context, const iteration_settings *set
                     .now = approximation_for(context),
                     .rhs = {b, .unscaled = e->hints->callback.solve != NULL},
                     .record.monitored_step = -1};
-    it.escalates = settings->method == METHOD_AUTO && !e->hints->set_start && !it.referee->rations &&
-                   !it.referee->spoils_matrix;
+    it.escalates = (settings->method == METHOD_AUTO || (settings->method < METHOD_FIXED && e->inherited)) &&
+                   !e->hints->set_start && !it.referee->rations && !it.referee->spoils_matrix;
     why->code = SHINGLE_OK;
     if (open_vectors(&it.now, &it.rhs, "b", why) || (x0 && load_surviving_start(&it, x0)))
         return why->code;

@@ -98,7 +98,8 @@ static bool is_hopeless(const situation *now)
 
 static bool may_factor(const situation *now)
 {
-    return now->setup.asked->strategy == STRATEGY_AUTO && !hierarchy_is_direct(now->h);
+    return !now->method_is_given && now->setup.asked->strategy == STRATEGY_AUTO &&
+           !hierarchy_is_direct(now->h);
 }
 
 /* Single unknowns give way to a hierarchy first. */
@@ -178,6 +179,13 @@ static move strengthening(const situation *now, double step)
     return next;
 }
 
+static move renewal(const situation *now)
+{
+    return (move){MOVE_REBUILD, "a fresh set-up for the present values",
+                  price_of_hierarchy(&now->setup, price_of_step(&now->setup, now->h), GOOD_STEPS),
+                  .plan = *now->setup.plan};
+}
+
 /* The moves that build something. */
 static int32_t list_setups(const situation *now, move *moves)
 {
@@ -193,8 +201,7 @@ static int32_t list_setups(const situation *now, move *moves)
         count += now->broke_down || in->asked->expected_solves * now->work * step >
                                         price_of_hierarchy(in, price_of_usual_step(in), 0.0);
     } else if (now->inherited) {
-        moves[count++] = (move){MOVE_REBUILD, "a fresh set-up for the present values",
-                                price_of_hierarchy(in, step, GOOD_STEPS), .plan = *in->plan};
+        moves[count++] = renewal(now);
     } else if (!hierarchy_is_direct(now->h)) {
         if (lesson_was_wasted(now))
             moves[count++] = (move){MOVE_FORGET, "the first coarse spaces again",
@@ -227,6 +234,10 @@ static int32_t list_adjustments(const situation *now, move *moves)
 
 int32_t list_moves(const situation *now, move moves[MOST_MOVES])
 {
+    if (now->method_is_given) {
+        moves[0] = renewal(now);
+        return now->inherited && now->steps_to_go > STALLED;
+    }
     const double going_on = price_of_going_on(now);
     int32_t count = list_setups(now, moves);
     double best = going_on;

@@ -27,9 +27,10 @@ typedef struct situation {
     setup_input setup;
     const hierarchy *h;
     const factor_quote *quote;
-    bool inherited;     /* part of the hierarchy was made for earlier values */
-    double work;        /* the steps of this solve with this hierarchy */
-    double steps_to_go; /* infinite after a breakdown */
+    bool method_is_given; /* so the only move is to the set-up that a fresh handle would have */
+    bool inherited;       /* part of the hierarchy was made for earlier values */
+    double work;          /* the steps of this solve with this hierarchy */
+    double steps_to_go;   /* infinite after a breakdown */
     bool broke_down;
     bool uphill; /* a correction has pointed away from the solution */
     bool loses_work;

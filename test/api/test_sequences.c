@@ -296,8 +296,27 @@ START_TEST(a_used_handle_gives_what_a_fresh_one_would)
 }
 END_TEST
 
+/* With a method of the caller's, nothing else would come to the rescue. */
+START_TEST(a_set_up_that_no_longer_suits_the_values_is_renewed)
+{
+    recipe made = {40, 1, 1, 1.0, 1e-9, 1.0, FLOATING};
+    sequence run = {1, .changes = {"method=fcg reuse=preconditioner"}, .change_count = 1, made,
+                    matrix_of(&made)};
+    ck_assert_int_eq(set_up_afresh(&run, &run.a, &run.solver), SHINGLE_OK);
+    made.contrast = 1e8;
+    refresh(&run, made, false);
+    double *b = load_for(&run);
+    free(solve_rightly(run.solver, &run.a, b, 1e-9));
+    ck_assert_double_eq(shingle_report_number(run.solver, "escalations"), 1);
+    shingle_destroy(run.solver);
+    matrix_free(&run.a);
+    free(b);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_set_up_that_no_longer_suits_the_values_is_renewed);
     const char *wanted = getenv("SHINGLE_SEQUENCES");
     tcase_add_loop_test(tests, a_used_handle_gives_what_a_fresh_one_would, 0,
                         wanted ? (int)strtol(wanted, NULL, 10) : USUAL_SEQUENCES);
