@@ -3,8 +3,8 @@
 # program and the plug-in stand outside it, and see the library through the public header only. Any
 # folder may include from spelling, which has only headers and knows nothing of the solver.
 BEGIN {
-    count = split("api io models iterate theory faults engine strategy hierarchy coarsen partition graph local direct " \
-                  "sparse kernels runtime", layers)
+    count = split("api io models ranks iterate theory faults engine strategy hierarchy coarsen partition graph local " \
+                  "direct sparse kernels runtime", layers)
     for (k = 1; k <= count; k++)
         depth[layers[k]] = k
 }

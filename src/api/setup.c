@@ -116,6 +116,7 @@ static void forget_solves(shingle_solver *solver)
     arena_release(solver->faults.memory);
     free(solver->context.lost);
     solver->context.lost = NULL;
+    rank_hierarchy_destroy(&solver->across);
     engine_clear(&solver->core);
     atomic_store(&solver->account.peak, atomic_load(&solver->account.used));
 }

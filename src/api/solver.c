@@ -51,6 +51,7 @@ shingle_solver *shingle_create(void)
 
 static void close_core(shingle_solver *solver)
 {
+    rank_hierarchy_destroy(&solver->across);
     engine_close(&solver->core);
     arena_destroy(solver->context.vectors);
     arena_destroy(solver->context.method_memory);
@@ -244,7 +245,7 @@ shingle_error solver_run_once(shingle_solver *solver, double entries, solver_wor
 shingle_error solver_run_on_system(shingle_solver *solver, solver_work work, void *arguments)
 {
     const linear_system *system = solver->core.system;
-    if (solver_is_distributed(solver))
+    if (solver->across)
         return FAIL(
             &solver->why, SHINGLE_ERROR_MISUSE,
             "a distributed set-up serves shingle_precondition() and shingle_refresh_distributed() only");

@@ -4,6 +4,7 @@
 
 #include "api/report.h"
 #include "api/settings.h"
+#include "ranks/distributed.h"
 
 struct shingle_solver {
     settings options;
@@ -11,7 +12,9 @@ struct shingle_solver {
     bool hints_changed; /* since the hierarchy was built */
 
     budget account;
-    engine core; /* opened at the first set-up */
+    engine core;            /* opened at the first set-up */
+    rank_hierarchy *across; /* NULL unless the last set-up was distributed; the engine then has no system */
+    rank_group ranks;       /* of that set-up */
     emulator faults;
     bool faults_bound;  /* for shingle_precondition(), whose draws go on from call to call */
     int32_t lost_ranks; /* in each application of a distributed preconditioner */
@@ -48,11 +51,6 @@ shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory);
 shingle_error solver_require_definite(shingle_solver *solver);
 /* Starts the emulator afresh from the options, for the hierarchy in force. */
 shingle_error solver_bind_faults(shingle_solver *solver);
-
-static inline bool solver_is_distributed(const shingle_solver *solver)
-{
-    return solver->core.h && solver->core.h->across;
-}
 
 /* shingle_precondition() after a distributed set-up. */
 shingle_error solver_precondition_distributed(shingle_solver *solver, const double *r, double *z);

@@ -159,7 +159,7 @@ shingle_error shingle_precondition(shingle_solver *solver, const double *r, doub
 {
     if (solver_enter(solver) != SHINGLE_OK)
         return SHINGLE_ERROR_MISUSE;
-    if (solver_is_distributed(solver))
+    if (solver->across)
         return solver_precondition_distributed(solver, r, z);
     if (!r || !z)
         return FAIL(&solver->why, SHINGLE_ERROR_MISUSE, "r or z is NULL");

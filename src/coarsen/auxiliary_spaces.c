@@ -171,5 +171,5 @@ static coarsening_result coarsen(const void *context, const workspace *work,
 
 coarsening auxiliary_spaces(const edge_mesh *mesh)
 {
-    return (coarsening){coarsen, mesh, 1 + mesh->coordinates.count};
+    return (coarsening){coarsen, mesh, 1 + mesh->coordinates.count, .crosses_borders = false};
 }

@@ -3,7 +3,7 @@
 #ifndef COARSEN_COARSENING_H
 #define COARSEN_COARSENING_H
 
-#include "graph/level_problem.h"
+#include "coarsen/border.h"
 
 typedef struct coarse_space coarse_space;
 
@@ -15,6 +15,9 @@ typedef struct coarsening_request {
     /* Zeros at first. A coarsening whose coarse nodes are groups of fine ones may say so here, which saves
      * the partition from finding such groups. */
     clustering *clusters;
+    /* NULL, unless the level spans processes and the coarsening crosses borders. Then `fine` has ghosts, and
+     * so have the clusters' links; their groups and the rows of P are wanted for the own nodes alone. */
+    const level_border *border;
 } coarsening_request;
 
 typedef enum coarsening_result {
@@ -29,6 +32,9 @@ typedef struct coarsening {
                                  const coarsening_request *request, coarse_space *space);
     const void *context;
     int32_t spaces; /* that correct a level one after another; usually 1, and 0 for no coarsening at all */
+    /* Otherwise each process coarsens its own rows by themselves. One that has none must still fill in the
+     * space. */
+    bool crosses_borders;
 } coarsening;
 
 /* It comes filled in for a scalar problem whose mode is the constant, which is solved exactly. */

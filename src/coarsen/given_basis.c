@@ -35,5 +35,5 @@ static coarsening_result coarsen(const void *context, const workspace *work,
 
 coarsening given_basis(const csr *basis)
 {
-    return (coarsening){coarsen, basis, 1};
+    return (coarsening){coarsen, basis, 1, .crosses_borders = false};
 }

@@ -21,7 +21,7 @@ bool smooth_interpolation(const workspace *work, const csr *a, const strength *l
 
 /* That T, row after row in work->scratch, or NULL when out of memory. coarse_modes, whose values the caller
  * provides, receives the modes on the coarse level. A mode that depends on the others within an aggregate
- * leaves a zero column there. */
+ * leaves a zero column there. Aggregates beyond the rows of coarse_modes are passed over. */
 double *tentative_interpolation(const workspace *work, const csr *a, int32_t block,
                                 const labelling *aggregates, const dense *modes, mode_choice choice,
                                 const dense *coarse_modes);

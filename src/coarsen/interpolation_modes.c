@@ -181,7 +181,7 @@ double *tentative_interpolation(const workspace *work, const csr *a, int32_t blo
     if (!workspace_ok(work) ||
         !group_by_label(work, a->rows, job.label, aggregates->count + 1, job.start, job.member))
         return NULL;
-    team_for_ranges(work->team, aggregates->count, AGGREGATE_GRAIN, cut_modes, &job);
+    team_for_ranges(work->team, coarse_modes->rows / choice.kept, AGGREGATE_GRAIN, cut_modes, &job);
     return workspace_ok(work) ? job.tentative : NULL;
 }
 

@@ -74,5 +74,5 @@ static coarsening_result coarsen(const void *context, const workspace *work,
 
 coarsening multilinear_functions(const box_grid *grid)
 {
-    return (coarsening){coarsen, grid, 1};
+    return (coarsening){coarsen, grid, 1, .crosses_borders = false};
 }

@@ -39,15 +39,28 @@ static bool suits_boxes(const level_problem *fine, const strength *links)
     return even >= EVEN_SAMPLES;
 }
 
-static bool aggregate(const workspace *work, const level_problem *fine, clustering *clusters,
+static int32_t own_rows(const coarsening_request *request)
+{
+    return request->border ? request->border->own : request->fine->a.rows;
+}
+
+/* Aggregates stay on their side of a border. */
+static bool aggregate(const workspace *work, const coarsening_request *request, const mode_choice *samples,
                       coarse_space *space)
 {
+    const level_problem *fine = request->fine;
+    clustering *clusters = request->clusters;
+    strength own;
     team_begins(work->team, DOING_AGGREGATION);
-    if (!strength_measure(work, &fine->a, fine->bandwidth, fine->block, &fine->modes, &clusters->links))
+    if (!strength_measure(work, &fine->a, fine->bandwidth, fine->block, &fine->modes, &clusters->links) ||
+        !links_without_ghosts(work->scratch, &clusters->links, own_rows(request), &own))
         return false;
-    clusters->are_boxes = suits_boxes(fine, &clusters->links);
+    clusters->are_boxes = suits_boxes(fine, &own);
     if (!clusters->are_boxes)
-        return aggregate_nodes(work, &clusters->links, &clusters->groups);
+        return aggregate_nodes(work, &own, &clusters->groups) &&
+               (!samples ||
+                (double)clusters->groups.count * samples->kept <= crowded_share * own_rows(request) ||
+                pair_aggregates(work, &own, &clusters->groups));
     box_grid grid = {{fine->grid[0], fine->grid[1], fine->grid[2]}, .block = 1};
     grid_cut_by_side(&grid, BOX_SIDE);
     memcpy(space->grid, grid.boxes, sizeof grid.boxes);
@@ -55,23 +68,34 @@ static bool aggregate(const workspace *work, const level_problem *fine, clusteri
     return clusters->groups.label != NULL;
 }
 
+/* Smoothing takes a row of P into its neighbours' aggregates, across a border too. */
 static bool interpolate(const workspace *work, const coarsening_request *request, mode_choice choice,
-                        coarse_space *space)
+                        bool scalar, coarse_space *space)
 {
     const workspace keeping = workspace_keeping(work, request->entries);
     const level_problem *fine = request->fine;
-    const clustering *clusters = request->clusters;
+    const level_border *border = request->border;
+    const bool empty = fine->a.rows == 0;
+    strength links = request->clusters->links;
+    labelling groups = request->clusters->groups;
     team_begins(work->team, DOING_INTERPOLATION);
-    if (is_scalar_problem(fine->block, &fine->modes))
-        return interpolate_scalar(&keeping, &clusters->links, &clusters->groups, fine->modes.values,
-                                  !request->sparse, &space->interpolation);
+    space->interpolation.block = choice.kept;
+    if (border && !border->label_ghosts(border->context, &request->clusters->groups, &groups))
+        return false;
+    if (scalar) {
+        links.graph.rows = own_rows(request);
+        return empty || interpolate_scalar(&keeping, &links, &groups, fine->modes.values, !request->sparse,
+                                           &space->interpolation);
+    }
     space->modes.values = ARENA_NEW(work->keep, double, (int64_t)space->modes.rows * space->modes.count);
-    double *tentative = space->modes.values
-                            ? tentative_interpolation(work, &fine->a, fine->block, &clusters->groups,
-                                                      &fine->modes, choice, &space->modes)
-                            : NULL;
-    return tentative && smooth_interpolation(&keeping, &fine->a, &clusters->links, &clusters->groups,
-                                             choice.kept, tentative, !request->sparse, &space->interpolation);
+    double *tentative = space->modes.values ? tentative_interpolation(work, &fine->a, fine->block, &groups,
+                                                                      &fine->modes, choice, &space->modes)
+                                            : NULL;
+    if (!tentative ||
+        (border && !border->fetch(border->context, (size_t)choice.kept * sizeof(double), tentative)))
+        return false;
+    return empty || smooth_interpolation(&keeping, &fine->a, &links, &groups, choice.kept, tentative,
+                                         !request->sparse, &space->interpolation);
 }
 
 static coarsening_result coarsen(const void *context, const workspace *work,
@@ -80,21 +104,23 @@ static coarsening_result coarsen(const void *context, const workspace *work,
     const level_problem *fine = request->fine;
     const mode_choice choice =
         context ? *(const mode_choice *)context : (mode_choice){fine->modes.count, fine->modes.count};
-    if (!request->sparse && !aggregate(work, fine, request->clusters, space))
+    if (!request->sparse && fine->a.rows > 0 && !aggregate(work, request, context, space))
         return COARSENING_NO_MEMORY;
-    if (context && !request->sparse && !request->clusters->are_boxes &&
-        (double)request->clusters->groups.count * choice.kept > crowded_share * fine->a.rows &&
-        !pair_aggregates(work, &request->clusters->links, &request->clusters->groups))
+    const int32_t groups = request->clusters->groups.count;
+    enum { COARSE_ROWS, FINE_ROWS, NOT_SCALAR, TOTALS };
+    double total[TOTALS] = {(double)groups * choice.kept, own_rows(request),
+                            !is_scalar_problem(fine->block, &fine->modes)};
+    if (request->border && !request->border->sum(request->border->context, TOTALS, total))
         return COARSENING_NO_MEMORY;
-    const double rows = (double)request->clusters->groups.count * choice.kept;
-    if (rows == 0.0 || rows > stalled_share * fine->a.rows)
-        return rows == 0.0 ? COARSENING_NEEDLESS : COARSENING_STALLED;
-    space->modes = (dense){(int32_t)rows, fine->modes.count, NULL};
+    if (total[COARSE_ROWS] == 0.0 || total[COARSE_ROWS] > stalled_share * total[FINE_ROWS])
+        return total[COARSE_ROWS] == 0.0 ? COARSENING_NEEDLESS : COARSENING_STALLED;
+    space->modes = (dense){groups * choice.kept, fine->modes.count, NULL};
     space->next = smoothed_aggregation(context);
-    return interpolate(work, request, choice, space) ? COARSENED : COARSENING_NO_MEMORY;
+    return interpolate(work, request, choice, total[NOT_SCALAR] == 0.0, space) ? COARSENED
+                                                                               : COARSENING_NO_MEMORY;
 }
 
 coarsening smoothed_aggregation(const mode_choice *choice)
 {
-    return (coarsening){coarsen, choice, 1};
+    return (coarsening){coarsen, choice, 1, true};
 }

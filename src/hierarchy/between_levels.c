@@ -29,35 +29,32 @@ static void interpolate_rows(void *context, int32_t begin, int32_t end)
     job->kernels->interpolate_blocks(job->map, begin, end, job->x, job->addend, job->y);
 }
 
-void restrict_by(const cycle_workspace *cycle, const level *at, const void *r, void *coarse)
+void restrict_to(const cycle_workspace *cycle, int32_t l, const void *r)
 {
+    const level *at = &cycle->h->levels[l];
+    void *coarse = at->part ? at->part->given_r : cycle->at[l].r;
     team_begins(cycle->team, DOING_TRANSFERS);
     if (at->down.slices)
         sliced_multiply(cycle->team, cycle->kernels, &at->down, r, NULL, 1.0, coarse);
     else
         team_for_ranges(cycle->team, at->restriction.rows, NODE_GRAIN, restrict_nodes,
                         &(block_transfer){cycle->kernels, &at->restriction, r, NULL, coarse});
+    if (at->part)
+        at->part->hand_in(at->part->context, cycle->at[l].r);
 }
 
-void interpolate_by(const cycle_workspace *cycle, const level *at, const void *coarse, const void *addend,
-                    void *y)
+void interpolate_from(const cycle_workspace *cycle, int32_t l, const void *addend, void *y)
 {
+    const level *at = &cycle->h->levels[l];
+    const void *coarse = at->part ? at->part->read_z : cycle->at[l].z;
     team_begins(cycle->team, DOING_TRANSFERS);
+    if (at->part)
+        at->part->hand_out(at->part->context, cycle->at[l].z);
     if (at->up.slices)
         sliced_multiply(cycle->team, cycle->kernels, &at->up, coarse, addend, 1.0, y);
     else
         team_for_ranges(cycle->team, at->interpolation.rows, INTERPOLATION_GRAIN, interpolate_rows,
                         &(block_transfer){cycle->kernels, &at->interpolation, coarse, addend, y});
-}
-
-void restrict_to(const cycle_workspace *cycle, int32_t l, const void *r)
-{
-    restrict_by(cycle, &cycle->h->levels[l], r, cycle->at[l].r);
-}
-
-void interpolate_from(const cycle_workspace *cycle, int32_t l, const void *addend, void *y)
-{
-    interpolate_by(cycle, &cycle->h->levels[l], cycle->at[l].z, addend, y);
 }
 
 void solve_exactly(const cycle_workspace *cycle, int32_t l)

@@ -3,8 +3,6 @@
 #include "runtime/minmax.h"
 
 enum {
-    /* A coarse level that cannot be coarsened further is solved exactly up to this size. */
-    MOST_STALLED_ROWS = 20000,
     /* On graphs without locality, a smoothed P fills the coarse matrix in. It may have this many times the
      * fine one's entries, plus an allowance for small levels, which are nearly dense anyway. */
     MOST_FILL = 2,
@@ -99,8 +97,8 @@ static bool add_coarse_space(builder *job, int32_t l, int32_t which)
         arena_release(at->transfer_memory[0]);
         arena_release(at->transfer_memory[1]);
         arena_reset(job->work.scratch);
-        const coarsening_request request = {&fine->problem, which, sparse, at->transfer_memory[0],
-                                            &fine->clusters};
+        const coarsening_request request = {&fine->problem,         which,           sparse,
+                                            at->transfer_memory[0], &fine->clusters, NULL};
         const coarsening_result found =
             fine->coarsening.coarsen(fine->coarsening.context, &job->work, &request, &space);
         fine->exact = found == COARSENING_STALLED && l > 0 && fine->problem.a.rows <= MOST_STALLED_ROWS;
@@ -110,9 +108,9 @@ static bool add_coarse_space(builder *job, int32_t l, int32_t which)
         at->transfer_entries =
             (double)space.interpolation.start[space.interpolation.rows] * space.interpolation.block;
         at->shift = space.shift;
-        result = complete_level(job, job->h->level_count,
-                                sparse ? INT32_MAX
-                                       : MOST_FILL * (int64_t)job->h->levels[l].entries + FILL_ALLOWANCE);
+        result = complete_level(
+            job, job->h->level_count,
+            sparse ? INT32_MAX : MOST_FILL * (int64_t)csr_entries(&job->h->levels[l].a) + FILL_ALLOWANCE);
     }
     if (result == GALERKIN_DONE)
         accept_level(job, &space);
@@ -160,15 +158,15 @@ static bool build_subdomains(const builder *job)
                             &sets))
             return false;
         arena_reset(job->work.scratch);
-        if (!place_subdomains(&job->work, job->h, l, &sets,
-                              l == 0 ? job->recipe->callback : (subspace_callback){0}))
+        if (sets.count > 0 && !place_subdomains(&job->work, job->h, l, &sets,
+                                                l == 0 ? job->recipe->callback : (subspace_callback){0}))
             return false;
     }
     return true;
 }
 
 /* All that depends on the pattern. Its temporary memory is gone before the factors take theirs. */
-static bool build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h)
+bool levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h)
 {
     builder job = {*work, recipe, h, {{recipe->finest, recipe->coarsening, .exact = false}}};
     const bool built = build_coarse_spaces(&job) && build_subdomains(&job);
@@ -180,7 +178,7 @@ static bool build_structure(const workspace *work, const hierarchy_recipe *recip
 hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe)
 {
     hierarchy *h = hierarchy_create(work, recipe);
-    if (h && build_structure(work, recipe, h) &&
+    if (h && levels_build_structure(work, recipe, h) &&
         levels_factor(work, h, recipe->matrix, recipe->keeps_matrices)) {
         levels_plan_cycle(h, recipe->rough);
         if (levels_damp(work, h, recipe->traits))

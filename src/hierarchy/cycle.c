@@ -7,6 +7,8 @@ static bool create_vectors(const workspace *work, cycle_workspace *cycle, int32_
     const level *at = &cycle->h->levels[l];
     const kernel_table *kernels = cycle->kernels;
     level_vectors *own = &cycle->at[l];
+    if (at->a.rows == 0) /* other processes have them all */
+        return true;
     if (l > 0) {
         own->r = vector_create(work->team, work->keep, at->a.rows, kernels->real_size);
         own->z = vector_create(work->team, work->keep, at->a.rows, kernels->real_size);

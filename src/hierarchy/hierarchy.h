@@ -49,7 +49,6 @@ typedef struct hierarchy {
     arena *matrices;  /* the coarse ones in compressed rows */
     struct level *levels;
     int32_t level_count;
-    struct rank_hierarchy *across; /* NULL unless the levels are one rank's part of distributed ones */
 } hierarchy;
 
 /* Set-up resets work->scratch as it goes. Below, NULL or false means out of memory. */

@@ -1,9 +1,32 @@
-/* The levels and their work vectors, for this folder alone. */
+/* The levels and their work vectors, for this folder and ranks/ alone. */
 #ifndef HIERARCHY_LEVELS_H
 #define HIERARCHY_LEVELS_H
 
 #include "coarsen/galerkin.h"
 #include "hierarchy/cycle.h"
+
+/* A coarse level that cannot be coarsened further is solved exactly up to this size. */
+enum { MOST_STALLED_ROWS = 20000 };
+
+/* The rows of a level that this process holds, which may be none. If it holds them all, the functions are
+ * NULL. */
+typedef struct level_part {
+    int32_t own, rows; /* the second counts copies of other processes' rows too, which follow its own */
+    int64_t first;
+    void *context;
+    bool (*sum)(void *context, double *number);
+    void (*fetch)(void *context, void *x); /* brings those copies up to date */
+    bool overlaps;                         /* on every process alike */
+
+    /* The parent's transfers reach other rows than these. It forms the first given_rows of P^T A P, and
+     * restricts to given_r; the functions take those to their processes, and bring the correction that P
+     * needs into read_z. */
+    int32_t given_rows;
+    void *given_r, *read_z;
+    galerkin_result (*take_product)(void *context, galerkin_result result, const csr *a);
+    void (*hand_in)(void *context, void *r);
+    void (*hand_out)(void *context, const void *z);
+} level_part;
 
 /* The levels form a tree, the finest first, which is a chain unless a level has several coarse spaces. */
 typedef struct level {
@@ -13,6 +36,7 @@ typedef struct level {
     double shift;      /* of its diagonal; see coarse_space */
     local_set *locals; /* or else: */
     cholesky *exact;
+    const level_part *part; /* NULL unless it spans processes */
 
     /* To and from the parent. Where they have slices, set-up may have released their arenas. */
     transfer interpolation, restriction;
@@ -42,8 +66,12 @@ struct cycle_workspace {
 /* An empty hierarchy with its finest matrix in place, or NULL. */
 hierarchy *hierarchy_create(const workspace *work, const hierarchy_recipe *recipe);
 
-/* Forms level l's matrix from its parent's. */
+/* Adds the coarse spaces and the subdomains, and releases both arenas of `work`. False when out of memory. */
+bool levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h);
+
+/* Forms level l's matrix from its parent's; or all of them again, which is false when out of memory. */
 galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l, int64_t most_entries);
+bool levels_form_matrices(const workspace *work, hierarchy *h);
 
 /* Factors every level's subproblems. False when out of memory. */
 bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices);
@@ -57,15 +85,6 @@ bool levels_damp(const workspace *work, hierarchy *h, value_traits traits);
  * eigenvalue of a sweep times A. For a diagonally dominant matrix that is at most 2.25. */
 #define DOMINANT_DAMPING 0.88
 
-/* The rows of a level that this process holds. The two functions are NULL if it holds them all. */
-typedef struct level_part {
-    int32_t own, rows; /* the second counts copies of other processes' rows too, which follow its own */
-    int64_t first;
-    void *context;
-    bool (*sum)(void *context, double *number);
-    void (*fetch)(void *context, void *x); /* brings those copies up to date */
-} level_part;
-
 /* Lowers a level's damping until its sweeps are sure to be positive definite, or if `quickly`, likely to be.
  * False after an error. */
 bool measure_damping(const workspace *work, const kernel_table *kernels, const level_part *part, bool quickly,
@@ -76,10 +95,6 @@ bool measure_damping(const workspace *work, const kernel_table *kernels, const l
 void restrict_to(const cycle_workspace *cycle, int32_t l, const void *r);
 void interpolate_from(const cycle_workspace *cycle, int32_t l, const void *addend, void *y);
 void solve_exactly(const cycle_workspace *cycle, int32_t l);
-/* The first two, for a coarse vector of the caller's. */
-void restrict_by(const cycle_workspace *cycle, const level *at, const void *r, void *coarse);
-void interpolate_by(const cycle_workspace *cycle, const level *at, const void *coarse, const void *addend,
-                    void *y);
 
 /* Makes what the rule will need on level l: in the hierarchy, and in work->keep for the cycle. False when out
  * of memory. */
@@ -88,12 +103,6 @@ bool filling_prepare(const workspace *work, hierarchy *h, int32_t l, level_vecto
  * with the holes filled. */
 void combine_and_fill(const cycle_workspace *cycle, int32_t l, hole_filling rule, const void *r,
                       const void *rest, const void *so_far, void *z);
-
-/* r - A z on level l, where z may be NULL for zero; and z = so_far + the owners' solutions for that
- * remainder. */
-const void *remainder_of(const cycle_workspace *cycle, int32_t l, const void *r, const void *z);
-void level_sweep(cycle_workspace *cycle, int32_t l, const round_referee *referee, const void *r,
-                 const void *so_far, void *z);
 
 void restricted_cycle(cycle_workspace *cycle, int32_t l, const round_referee *referee, const void *r,
                       void *z);

@@ -1,6 +1,5 @@
 /* The part of set-up that depends on the values alone: coarse matrices and factors. */
 #include "hierarchy/levels.h"
-#include "runtime/minmax.h"
 
 /* Rounding leaves a residual a part in the null space, which an unshifted factor would blow up. */
 static const double singular_shift = 1e-7;
@@ -19,16 +18,17 @@ galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l
     const level *fine = &h->levels[at->parent];
     const galerkin_input in = {&fine->a,         fine->bandwidth, &at->interpolation,
                                &at->restriction, most_entries,    at->shift};
+    if (at->part) /* the other rows are formed elsewhere */
+        at->restriction.rows = at->part->given_rows / at->restriction.block;
     team_begins(work->team, DOING_GALERKIN);
     double least_energy = 1.0;
     const galerkin_result result = galerkin_product(&keeping, &in, &at->a, &least_energy);
     note_verdict(h, l,
                  (factor_report){result == GALERKIN_INDEFINITE ? CHOLESKY_INDEFINITE : CHOLESKY_DEFINITE, -1,
                                  least_energy});
-    at->bandwidth = 0;
-    for (int32_t i = 0; result == GALERKIN_DONE && i < at->a.rows; i++)
-        at->bandwidth = max_int(at->bandwidth, max_int(i - at->a.column[at->a.start[i]],
-                                                       at->a.column[at->a.start[i + 1] - 1] - i));
+    if (at->part)
+        return at->part->take_product(at->part->context, result, &at->a);
+    at->bandwidth = result == GALERKIN_DONE ? csr_bandwidth(&at->a) : 0;
     at->entries = result == GALERKIN_DONE ? csr_entries(&at->a) : 0;
     return result;
 }
@@ -63,7 +63,8 @@ static factor_report factor_subdomains(const workspace *work, const hierarchy *h
 static void factor_level(const workspace *work, hierarchy *h, int32_t l)
 {
     arena_reset(work->scratch);
-    note_verdict(h, l, (h->levels[l].locals ? factor_subdomains : factor_whole)(work, h, &h->levels[l]));
+    if (h->levels[l].a.rows > 0)
+        note_verdict(h, l, (h->levels[l].locals ? factor_subdomains : factor_whole)(work, h, &h->levels[l]));
 }
 
 static void forget_matrix(level *at)
@@ -75,7 +76,7 @@ static void forget_matrix(level *at)
  * if those are indefinite, since only its own verdict can name a row. */
 bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices)
 {
-    const bool usable = hierarchy_is_usable(h) && h->level_count > 0; /* a rank may have no rows */
+    const bool usable = hierarchy_is_usable(h);
     team_begins(work->team, DOING_FACTORS);
     h->levels[0].matrix = *matrix;
     for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h); l++)
@@ -101,6 +102,17 @@ static bool recover_transfers(const workspace *work, const hierarchy *h, level *
                                      transfer_transpose(&keeping, &at->interpolation, &at->restriction));
 }
 
+bool levels_form_matrices(const workspace *work, hierarchy *h)
+{
+    for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h); l++) {
+        arena_reset(work->scratch);
+        if (!recover_transfers(work, h, &h->levels[l]) ||
+            level_form_matrix(work, h, l, INT32_MAX) == GALERKIN_NO_MEMORY)
+            return false;
+    }
+    return true;
+}
+
 bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,
                        value_traits traits)
 {
@@ -110,14 +122,9 @@ bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const 
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1, 1.0};
     h->singular = traits.singular;
     h->levels[0].a = *a;
-    for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h); l++) {
-        arena_reset(work->scratch);
-        if (!recover_transfers(work, h, &h->levels[l]) ||
-            level_form_matrix(work, h, l, INT32_MAX) == GALERKIN_NO_MEMORY)
-            return false;
-    }
     /* Any other cycle keeps the damping that its solves have found, and they can ask for more. */
-    return levels_factor(work, h, matrix, true) && (!h->symmetric || levels_damp(work, h, traits));
+    return levels_form_matrices(work, h) && levels_factor(work, h, matrix, true) &&
+           (!h->symmetric || levels_damp(work, h, traits));
 }
 
 bool hierarchy_refactor(const workspace *work, hierarchy *h, const csr *a, int32_t l, int32_t subdomain)

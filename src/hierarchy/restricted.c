@@ -1,10 +1,15 @@
-/* The fast cycle: multiplicative between the levels, and restricted Schwarz within each. */
+/* The fast cycle: multiplicative between the levels, and restricted Schwarz within each.
+ *
+ * On a level that spans processes, the residual comes with its ghosts and the interpolation writes those of
+ * the correction, so only a sweep leaves ghosts out of date. A process takes part in a level only if it has
+ * rows there. */
 #include "hierarchy/levels.h"
 #include "local/combine.h"
 
 #include <stdlib.h>
 
-const void *remainder_of(const cycle_workspace *cycle, int32_t l, const void *r, const void *z)
+/* r - A z on level l, where z may be NULL for zero. */
+static const void *remainder_of(const cycle_workspace *cycle, int32_t l, const void *r, const void *z)
 {
     if (!z)
         return r;
@@ -13,8 +18,9 @@ const void *remainder_of(const cycle_workspace *cycle, int32_t l, const void *r,
     return cycle->at[l].t;
 }
 
-void level_sweep(cycle_workspace *cycle, int32_t l, const round_referee *referee, const void *r,
-                 const void *so_far, void *z)
+/* z = so_far + the owners' solutions for what that leaves of r. */
+static void level_sweep(cycle_workspace *cycle, int32_t l, const round_referee *referee, const void *r,
+                        const void *so_far, void *z)
 {
     const level *at = &cycle->h->levels[l];
     round_state *round = &cycle->at[l].round;
@@ -33,6 +39,8 @@ void restricted_cycle(cycle_workspace *cycle, int32_t l, const round_referee *re
 {
     const level *at = &cycle->h->levels[l];
     const void *so_far = NULL;
+    if (at->a.rows == 0)
+        return;
     if (!at->locals) {
         solve_exactly(cycle, l);
         return;
@@ -42,6 +50,8 @@ void restricted_cycle(cycle_workspace *cycle, int32_t l, const round_referee *re
         so_far = z;
     }
     for (int32_t visit = 0; visit < at->visits && at->children > 0; visit++) {
+        if (so_far && at->part)
+            at->part->fetch(at->part->context, z);
         /* Through the coarse spaces and back again, so that the cycle stays symmetric. */
         const int32_t last = at->children - 1;
         for (int32_t k = -last; k <= last; k++, so_far = z) {

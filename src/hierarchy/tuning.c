@@ -17,15 +17,15 @@ static const work_shares usual_shares = {0.5, 0.55}, rough_shares = {8.0, 0.9};
 
 static bool is_damped(const hierarchy *h, const level *at)
 {
-    return !h->additive && at->children > 0 && !at->locals->overlaps;
+    return !h->additive && at->children > 0 && !(at->part ? at->part->overlaps : at->locals->overlaps);
 }
 
 /* For one visit. */
 static double work_on(const level *at)
 {
-    const double sweeps = at->children > 0 && !at->locals->overlaps ? 2.0 : 1.0;
     if (!at->locals)
-        return 2.0 * (double)cholesky_predict(at->exact).entries;
+        return at->exact ? 2.0 * (double)cholesky_predict(at->exact).entries : 0.0;
+    const double sweeps = at->children > 0 && !at->locals->overlaps ? 2.0 : 1.0;
     return sweeps * (double)local_factor_entries(at->locals) +
            (at->children > 0 ? sweeps + 2.0 * (at->children - 1) : 0.0) * at->entries;
 }
@@ -71,7 +71,7 @@ bool levels_damp(const workspace *work, hierarchy *h, value_traits traits)
         const level_part whole = {at->a.rows, at->a.rows, .first = 0};
         at->damping = most_damping(h, at);
         if (is_damped(h, at) && !vouched_for &&
-            !measure_damping(work, at->locals->kernels, &whole, l == 0 && !h->symmetric, at))
+            !measure_damping(work, h->kernels, at->part ? at->part : &whole, l == 0 && !h->symmetric, at))
             return false;
     }
     return true;

@@ -2,6 +2,8 @@
 #ifndef SPARSE_CSR_H
 #define SPARSE_CSR_H
 
+#include "runtime/minmax.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -36,6 +38,16 @@ static inline double csr_row_times(const csr *a, int32_t i, const double *x)
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
         sum += a->value[k] * x[a->column[k]];
     return sum;
+}
+
+/* How far from the diagonal the entries of sorted rows lie at most. */
+static inline int32_t csr_bandwidth(const csr *a)
+{
+    int32_t most = 0;
+    for (int32_t i = 0; i < a->rows; i++)
+        if (a->start[i] < a->start[i + 1])
+            most = max_int(most, max_int(i - a->column[a->start[i]], a->column[a->start[i + 1] - 1] - i));
+    return most;
 }
 
 /* The place of the first entry of the sorted row i whose column is at least j, or the row's end. */

@@ -103,7 +103,7 @@ static bool fix_lone_rows(const workspace *work, const csr *a, double *value, do
     return true;
 }
 
-static double moderating_scale(const matrix_survey *survey)
+double moderating_scale(const matrix_survey *survey)
 {
     const int32_t middle = (ilogb(survey->least_diagonal) + ilogb(survey->most_diagonal)) / 2;
     if (middle >= -MODERATE_EXPONENT && middle <= MODERATE_EXPONENT)

@@ -6,6 +6,8 @@
 #include "sparse/raw.h"
 #include "sparse/survey.h"
 
+#include <math.h>
+
 typedef struct matrix_entry {
     int32_t row, column;
     double value, diagonal; /* the second is that of its column */
@@ -38,6 +40,17 @@ static inline void clear_fixed_rows(const import_record *record, double *x)
 {
     for (int32_t k = 0; k < record->fixed_count; k++)
         x[record->fixed[k].row] = 0.0;
+}
+
+/* The size of the scale for a matrix with that diagonal. */
+double moderating_scale(const matrix_survey *survey);
+
+/* The largest entry of a residual becomes 2^20 sqrt(a typical diagonal entry), so that residuals and
+ * corrections lie equally far from the ends of single precision, with room to shrink. This is its exponent.
+ */
+static inline int32_t headroom_exponent(double least_diagonal, double most_diagonal)
+{
+    return 20 + (ilogb(least_diagonal) + ilogb(most_diagonal)) / 4;
 }
 
 /* Puts an imported matrix in a new order. Both end up in work->keep. False when out of memory, for which an

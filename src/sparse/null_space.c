@@ -7,9 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-/* Leaves room for a basis that has come through a file with few digits. */
-static const double rounding_level = 1e-5;
-
 /* One vector of a basis. */
 typedef struct null_vector {
     const double *values; /* NULL for the constant */
@@ -43,7 +40,7 @@ static bool row_vanishes(const csr *a, int32_t i, null_vector z)
         sum += a->value[k] * entry_of(z, a->column[k]);
         size += fabs(a->value[k]);
     }
-    return fabs(sum) <= rounding_level * size;
+    return fabs(sum) <= NULL_ROUNDING * size;
 }
 
 shingle_error null_space_check(const dense *declared, const csr *a, const import_record *record, failure *why)
@@ -209,7 +206,7 @@ static bool add_declared(arena *keep, const dense *declared, int32_t rows, null_
         double rest = 0.0;
         (void)null_space_remove(space, next.values);
         orthonormalise(&next, &rest);
-        if (!(rest > rounding_level * known))
+        if (!(rest > NULL_ROUNDING * known))
             continue;
         if (!null_space_add(keep, rows, next.values, space))
             return false;

@@ -6,6 +6,10 @@
 #include "sparse/dense.h"
 #include "sparse/import.h"
 
+/* Beside the sum of a row's magnitudes, the largest entry of A times a null vector. It leaves room for a
+ * basis that has come through a file with few digits. */
+#define NULL_ROUNDING 1e-5
+
 /* Consecutive rows of one vector. */
 typedef struct row_run {
     int32_t first, end, vector;

@@ -42,5 +42,5 @@ static coarsening_result coarsen(const void *context, const workspace *work,
 
 coarsening pair_coarsening(void)
 {
-    return (coarsening){coarsen, NULL, 1};
+    return (coarsening){coarsen, NULL, 1, .crosses_borders = false};
 }

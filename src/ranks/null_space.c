@@ -1,0 +1,102 @@
+/* The null space of a distributed matrix. */
+#include "ranks/levels.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The share of a null vector that must be left once the earlier ones are taken out. */
+static const double independent_share = 1e-8;
+
+static bool check_null_vectors(const workspace *work, rank_group *group, const rank_rows *matrix,
+                               const dense *basis)
+{
+    const workspace passing = workspace_keeping(work, work->scratch);
+    const sparse_rows *own = &matrix->own;
+    const double *value = own->value;
+    const int64_t *columns = global_numbers(work->scratch, &matrix->columns, 0, matrix->columns.count);
+    double *z = ARENA_NEW(work->scratch, double, matrix->columns.count);
+    fetch_plan plan;
+    if (!columns || !z ||
+        !fetch_plan_create(&passing, group, matrix->ranges, matrix->columns.count, columns, &plan))
+        return false;
+    for (int32_t c = 0; c < basis->count; c++) {
+        if (!fetch_entries(work, group, &plan, sizeof *z, basis->values + (int64_t)c * basis->rows, z))
+            return false;
+        for (int32_t i = 0; i < own->count; i++) {
+            double sum = 0.0, size = 0.0;
+            for (int32_t k = own->start[i]; k < own->start[i + 1]; k++) {
+                sum += value[k] * z[own->column[k]];
+                size += fabs(value[k]);
+            }
+            if (fabs(sum) > NULL_ROUNDING * size)
+                return RANK_FAILS(
+                    group, SHINGLE_ERROR_OPTION,
+                    "null-space: A times vector %d is not zero (row %lld); vectors of low energy "
+                    "belong in near-null",
+                    c + 1, (long long)columns[i] + 1);
+        }
+    }
+    return true;
+}
+
+/* product[c] = column c . v over all the ranks. */
+static bool dot_columns(rank_group *group, const dense *q, const double *v, double *product)
+{
+    for (int64_t c = 0; c < q->count; c++) {
+        product[c] = 0.0;
+        for (int32_t i = 0; i < q->rows; i++)
+            product[c] += q->values[c * q->rows + i] * v[i];
+    }
+    return q->count == 0 || ranks_sum(group, q->count, product);
+}
+
+bool project_out_across(rank_group *group, const dense *q, double *x, double *parts)
+{
+    if (!dot_columns(group, q, x, parts))
+        return false;
+    for (int64_t c = 0; c < q->count; c++)
+        for (int32_t i = 0; i < q->rows; i++)
+            x[i] -= parts[c] * q->values[c * q->rows + i];
+    return true;
+}
+
+/* Gram-Schmidt, twice over. Vectors that depend on the earlier ones are dropped. */
+static bool orthonormalise_across(arena *scratch, rank_group *group, dense *q)
+{
+    double *parts = ARENA_NEW(scratch, double, q->count);
+    dense kept = {q->rows, 0, q->values};
+    for (int64_t c = 0; c < q->count && parts; c++) {
+        double *v = memmove(q->values + (int64_t)kept.count * q->rows, q->values + c * q->rows,
+                            (size_t)q->rows * sizeof *v);
+        const dense itself = {q->rows, 1, v};
+        double before = 0.0, after = 0.0;
+        if (!dot_columns(group, &itself, v, &before) || !project_out_across(group, &kept, v, parts) ||
+            !project_out_across(group, &kept, v, parts) || !dot_columns(group, &itself, v, &after))
+            return false;
+        if (!(after > independent_share * independent_share * before))
+            continue;
+        for (int32_t i = 0; i < q->rows; i++)
+            v[i] /= sqrt(after);
+        kept.count++;
+    }
+    *q = kept;
+    return parts != NULL;
+}
+
+bool take_rank_null_space(rank_builder *job)
+{
+    const rank_rows *matrix = &job->drafts[0].given;
+    const int32_t rows = matrix->own.count;
+    dense *basis = &job->null_space;
+    bool constant = job->request->constant_null_space || job->survey.unbalanced_rows == 0.0;
+    if (!agree_on_vectors(job, "null-space", &job->request->hints->null_space, rows, basis))
+        return false;
+    if (basis->count == 0 && constant) {
+        *basis = (dense){rows, 1, ARENA_NEW(job->work.keep, double, rows)};
+        for (int32_t i = 0; i < rows && basis->values; i++)
+            basis->values[i] = 1.0;
+    }
+    return basis->count == 0 || (basis->values && normalise_vectors(job->group, basis, &constant) &&
+                                 check_null_vectors(&job->work, job->group, matrix, basis) &&
+                                 orthonormalise_across(job->work.scratch, job->group, basis));
+}
