@@ -4,7 +4,7 @@
 # folder may include from spelling, which has only headers and knows nothing of the solver.
 BEGIN {
     count = split("api io models ranks iterate theory faults engine strategy hierarchy coarsen partition graph local " \
-                  "direct sparse kernels runtime", layers)
+                  "direct krylov sparse kernels runtime", layers)
     for (k = 1; k <= count; k++)
         depth[layers[k]] = k
 }

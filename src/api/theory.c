@@ -93,8 +93,9 @@ static shingle_error analyze(shingle_solver *solver, void *unused)
     (void)unused;
     if (prepare_additive(solver) != SHINGLE_OK)
         return solver->why.code;
+    const operator_pair pair = engine_pair(&solver->core);
     if (solver->analysed_generation != solver->core.generation &&
-        spectrum_estimate(&solver->core, lanczos_tolerance, &solver->analysed, &solver->why))
+        spectrum_estimate(&pair, lanczos_tolerance, &solver->analysed, &solver->why))
         return solver->why.code;
     if (solver->analysed.steps == 0)
         return FAIL(&solver->why, SHINGLE_ERROR_MISUSE,

@@ -204,3 +204,15 @@ shingle_error engine_prepare(engine *e, const round_referee *referee, failure *w
     arena_release(e->work.scratch);
     return prepared ? SHINGLE_OK : FAIL_MEMORY(why);
 }
+
+bool engine_open_cg(const engine *e, arena *memory, int32_t columns, cg_run *run)
+{
+    const workspace keeping = workspace_keeping(&e->work, memory);
+    cycle_workspace *cycle = cycle_workspace_create(&keeping, e->h, columns);
+    if (!cycle)
+        return false;
+    const operator_pair pair = cycle_pair(&keeping, e->system, cycle);
+    const bool opened = cg_open(&pair, run);
+    run->now.pinned = true;
+    return opened;
+}

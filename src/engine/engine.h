@@ -4,6 +4,7 @@
 #define ENGINE_ENGINE_H
 
 #include "hierarchy/cycle.h"
+#include "krylov/cg.h"
 #include "strategy/cost.h"
 
 typedef struct engine {
@@ -75,6 +76,16 @@ shingle_error engine_prepare(engine *e, const round_referee *referee, failure *w
 
 /* Adds a clause to the account of what was chosen. */
 void engine_explain(engine *e, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The system and its usable preconditioner, with the engine's temporary memory. */
+static inline operator_pair engine_pair(const engine *e)
+{
+    return cycle_pair(&e->work, e->system, e->cycle);
+}
+
+/* CG for 1 or BLOCK_COLUMNS columns on the pinned system, with a cycle of its own, all in `memory`. False if
+ * there is no room. */
+bool engine_open_cg(const engine *e, arena *memory, int32_t columns, cg_run *run);
 
 /* `a` may be NULL outside a set-up. */
 static inline setup_input engine_input(const engine *e, const csr *a)

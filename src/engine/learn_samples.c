@@ -1,7 +1,6 @@
 /* Learns samples of the slow vectors by inverse iteration on a block: A X = D V Theta, solved roughly with
  * the hierarchy in force, and then V and Theta from the Ritz pairs of X. Each aggregate later picks from them
  * what it needs. */
-#include "engine/block_cg.h"
 #include "engine/steps.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
@@ -16,7 +15,8 @@ enum { K = BLOCK_COLUMNS };
 static const double dependent = 1e-13;
 
 typedef struct lesson {
-    block_cg cg;
+    cg_run cg;
+    double *image; /* A X */
     const csr *a;
     double *modes; /* V, column after column */
     bool from_noise;
@@ -32,9 +32,9 @@ static void load_rows(void *context, int32_t begin, int32_t end)
         job->diagonal[i] = csr_find(job->a, (int32_t)i, (int32_t)i);
         for (int64_t c = 0; c < K; c++) {
             if (job->from_noise)
-                job->cg.r[i * K + c] = (random_uniform(0, i * K + c) - 0.5) * sqrt(job->diagonal[i]);
+                job->cg.now.r[i * K + c] = (random_uniform(0, i * K + c) - 0.5) * sqrt(job->diagonal[i]);
             else
-                job->cg.x[i * K + c] = job->modes[c * job->a->rows + i];
+                job->cg.now.x[i * K + c] = job->modes[c * job->a->rows + i];
         }
     }
 }
@@ -44,11 +44,11 @@ static void sum_grams(void *context, int32_t begin, int32_t end)
     const lesson *job = context;
     double sums[2][K * K] = {0};
     for (int64_t i = begin; i < end; i++) {
-        const double *x = job->cg.x + i * K;
+        const double *x = job->cg.now.x + i * K;
         for (int32_t p = 0; p < K; p++) {
 #pragma omp simd
             for (int32_t q = 0; q < K; q++) {
-                sums[0][p * K + q] += x[p] * job->cg.image[i * K + q];
+                sums[0][p * K + q] += x[p] * job->image[i * K + q];
                 sums[1][p * K + q] += x[p] * job->diagonal[i] * x[q];
             }
         }
@@ -105,20 +105,20 @@ static void rotate_rows(void *context, int32_t begin, int32_t end)
         for (int32_t p = 0; p < K; p++) {
 #pragma omp simd
             for (int32_t c = 0; c < K; c++) {
-                v[c] += job->cg.x[i * K + p] * job->rotation[p * K + c];
-                image[c] += job->cg.image[i * K + p] * job->rotation[p * K + c];
+                v[c] += job->cg.now.x[i * K + p] * job->rotation[p * K + c];
+                image[c] += job->image[i * K + p] * job->rotation[p * K + c];
             }
         }
         for (int64_t c = 0; c < K; c++) {
-            job->cg.x[i * K + c] = job->modes[c * job->a->rows + i] = v[c];
-            job->cg.r[i * K + c] = job->theta[c] * job->diagonal[i] * v[c] - image[c];
+            job->cg.now.x[i * K + c] = job->modes[c * job->a->rows + i] = v[c];
+            job->cg.now.r[i * K + c] = job->theta[c] * job->diagonal[i] * v[c] - image[c];
         }
     }
 }
 
 static void take_ritz_vectors(const engine *e, lesson *job)
 {
-    block_cg_multiply(&job->cg, e->work.kernels);
+    multiply_iterate(&job->cg.now, job->image);
     team_for_ranges(e->work.team, job->a->rows, ROW_GRAIN, sum_grams, job);
     find_ritz_pairs(job);
     team_for_ranges(e->work.team, job->a->rows, ROW_GRAIN, rotate_rows, job);
@@ -144,20 +144,22 @@ bool learn_samples(engine *e, const csr *a)
     lesson job = {.a = a, .from_noise = e->learnt.modes.count <= 1};
     job.diagonal = ARENA_NEW(e->work.scratch, double, a->rows);
     job.grams = arena_alloc(e->work.scratch, pieces_of(a->rows, ROW_GRAIN), sizeof *job.grams);
-    if (!block_cg_open(e, e->work.scratch, K, &job.cg) || (job.from_noise && !make_room(e, a)))
+    if (!engine_open_cg(e, e->work.scratch, K, &job.cg) || (job.from_noise && !make_room(e, a)))
         return false;
+    bool finite = true;
+    job.image = job.cg.old.image[0]; /* which is free between runs of steps */
     job.modes = e->learnt.modes.values + (int64_t)e->learnt.choice.fixed * a->rows;
     team_for_ranges(e->work.team, a->rows, ROW_GRAIN, load_rows, &job);
     if (!job.from_noise)
         take_ritz_vectors(e, &job);
     for (int32_t pass = 0; pass < SAMPLE_PASSES; pass++) {
-        block_cg_restart(&job.cg);
+        cg_restart(&job.cg);
         for (int32_t step = 0; step < SAMPLE_STEPS; step++)
-            (void)block_cg_step(&job.cg, NULL);
+            finite &= cg_step(&job.cg) != STEP_NOT_FINITE;
         take_ritz_vectors(e, &job);
     }
     e->learnt.lessons++;
-    if (!isfinite(job.cg.norm[0] + job.rotation[0]))
+    if (!finite || !isfinite(job.cg.now.norm + job.rotation[0]))
         forget_modes(e);
     return true;
 }

@@ -1,7 +1,6 @@
 /* Learns the vector v that undoes a scaling: diag(v) A diag(v) is diffusion, with rows that sum to zero. That
  * makes v the eigenvector of A v = lambda D v with the least lambda, which has no zeros, and inverse
  * iteration finds it. */
-#include "engine/block_cg.h"
 #include "engine/steps.h"
 #include "graph/signs.h"
 #include "runtime/minmax.h"
@@ -79,24 +78,24 @@ bool learn_scaling(engine *e, const csr *a)
 {
     double *v = e->learnt.modes.values;
     const double *diagonal = diagonal_of(e, a);
-    block_cg cg;
-    if (!block_cg_open(e, e->work.scratch, 1, &cg))
+    cg_run cg;
+    if (!engine_open_cg(e, e->work.scratch, 1, &cg))
         return false;
     for (int32_t i = 0; i < a->rows; i++)
-        cg.r[i] = diagonal[i] * v[i];
-    block_cg_restart(&cg);
+        cg.now.r[i] = diagonal[i] * v[i];
+    cg_restart(&cg);
     double gain[SCALING_STEPS];
     for (int32_t step = 0; step < SCALING_STEPS && !e->learnt.settled; step++) {
-        (void)block_cg_step(&cg, NULL);
-        gain[step] = cg.gain[0];
-        e->learnt.settled = !isfinite(cg.norm[0]) || hierarchy_is_good(gain, step + 1);
+        const bool stepped = cg_step(&cg) == STEP_TAKEN;
+        gain[step] = cg.old.gain[0];
+        e->learnt.settled = !stepped || !isfinite(cg.now.norm) || hierarchy_is_good(gain, step + 1);
     }
     /* For an M-matrix x is at least v, so a smaller entry is one that the steps have not reached. */
     for (int32_t i = 0; i < a->rows && !e->learnt.settled; i++)
-        v[i] = fabs(cg.x[i]) <= fabs(v[i])      ? v[i]
-               : e->learnt.positive_share > 0.0 ? cg.x[i]
-                                                : copysign(cg.x[i], v[i]);
+        v[i] = fabs(cg.now.x[i]) <= fabs(v[i])  ? v[i]
+               : e->learnt.positive_share > 0.0 ? cg.now.x[i]
+                                                : copysign(cg.now.x[i], v[i]);
     if (!e->learnt.settled)
-        relax(e, diagonal, LATER_RELAXATIONS, v, cg.r);
+        relax(e, diagonal, LATER_RELAXATIONS, v, cg.now.r);
     return true;
 }

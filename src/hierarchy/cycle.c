@@ -69,6 +69,17 @@ round_summary cycle_apply(cycle_workspace *cycle, const round_referee *referee, 
     return summary;
 }
 
+static bool apply_reliably(void *cycle, void *r, void *d)
+{
+    const round_summary round = cycle_apply(cycle, NULL, r, d);
+    return round.survivors == round.subproblems;
+}
+
+operator_pair cycle_pair(const workspace *work, const linear_system *system, cycle_workspace *cycle)
+{
+    return (operator_pair){*work, cycle->kernels, system, apply_reliably, cycle, NULL};
+}
+
 round_state *cycle_round(cycle_workspace *cycle, int32_t l)
 {
     const bool can_fail = l < (cycle->h->additive ? 1 : cycle->h->level_count) && cycle->h->levels[l].locals;

@@ -5,6 +5,7 @@
 #define HIERARCHY_CYCLE_H
 
 #include "hierarchy/hierarchy.h"
+#include "krylov/pair.h"
 #include "local/round.h"
 
 typedef struct cycle_workspace cycle_workspace;
@@ -32,6 +33,9 @@ bool cycle_prepare(const workspace *work, hierarchy *h, cycle_workspace *cycle, 
  * Additive: d = sum over the survivors of omega_i R_i A_i^-1 R_i^T r, the operator of the theory. All the
  * coarser levels together are one subproblem. */
 round_summary cycle_apply(cycle_workspace *cycle, const round_referee *referee, const void *r, void *d);
+
+/* The system with the cycle as its preconditioner, without a referee. The pair's context is the cycle. */
+operator_pair cycle_pair(const workspace *work, const linear_system *system, cycle_workspace *cycle);
 
 /* The additive cycle in its two halves; and once more, for another r, with the last round's survivors. */
 round_summary additive_solve(cycle_workspace *cycle, const round_referee *referee, const void *r);

@@ -3,13 +3,7 @@
 #define HIERARCHY_REGIONS_H
 
 #include "hierarchy/hierarchy.h"
-
-typedef struct region {
-    void *numbers;
-    int64_t count;
-    size_t size;  /* of one */
-    void *holder; /* NULL, or if others may share the numbers, the address of this user's pointer to them */
-} region;
+#include "runtime/span.h"
 
 typedef void (*region_visitor)(void *context, region found);
 

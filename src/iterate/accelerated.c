@@ -36,7 +36,7 @@ static void blend(const second_sequence *second, const method_input *in, const d
 
 static void *create(const method_input *in)
 {
-    second_sequence *second = ARENA_ZEROED(in->now->work.keep, second_sequence, 1);
+    second_sequence *second = ARENA_ZEROED(in->now->pair.work.keep, second_sequence, 1);
     if (second) {
         second->v = carried_vector(in->now, sizeof(double));
         second->r_v = carried_vector(in->now, sizeof(double));
@@ -95,11 +95,11 @@ static step_outcome step(void *state, const method_input *in, round_summary roun
     blend(second, in, second->v, one_minus_beta, now->x, second->v);
     blend(second, in, second->r_v, one_minus_beta, now->r, second->r_v);
 
-    double descent = 0.0;
-    const double curvature = multiply_and_dot(now, now->d, second->image, &descent);
+    double curvature = 0.0, descent = 0.0;
+    multiply_and_dot(now, now->d, second->image, &curvature, &descent);
     if (!(curvature >= 0.0) || isinf(curvature))
         return curvature < 0.0 ? STEP_NEGATIVE : STEP_NOT_FINITE;
-    advance(now, 1.0 / in->parameters.lambda_max, now->d, second->image);
+    advance(now, &(double){1.0 / in->parameters.lambda_max}, now->d, second->image);
     add_vectors(now, second->v, eta, now->d, second->v);
     add_vectors(now, second->r_v, -eta, second->image, second->r_v);
     if (in->parameters.survivor_count == SURVIVORS_PREVIOUS)

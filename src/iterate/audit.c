@@ -39,7 +39,7 @@ static void roll_back(iteration *it)
         if (it->now.norm <= max_real(2.0 * it->audit.checkpoint_norm, it->rhs.norm))
             return;
     }
-    memset(it->now.x, 0, (size_t)it->now.length * sizeof *it->now.x);
+    clear_vector(&it->now, it->now.x);
     trusted_residual(it);
 }
 
@@ -49,14 +49,14 @@ bool audit_begin(iteration *it, bool warm)
         (audit_state){.checkpoint_norm = it->now.norm, .peak = it->now.norm, .settled_norm = it->now.norm};
     if (!warm)
         return true;
-    it->audit.peak += it->engine->system->record.survey.most_diagonal * vector_norm(&it->now, it->now.x);
+    it->audit.peak += it->now.pair.system->record.survey.most_diagonal * vector_norm(&it->now, it->now.x);
     return take_checkpoint(it);
 }
 
 static bool residual_has_parted(iteration *it)
 {
     double *gap = it->audit.gap;
-    system_multiply(&it->engine->work, it->engine->system, it->now.x, it->rhs.b, -1.0, gap);
+    system_multiply(&it->engine->work, it->now.pair.system, it->now.x, it->rhs.b, -1.0, gap);
     add_vectors(&it->now, gap, -1.0, it->now.r, gap);
     const double size = vector_norm(&it->now, gap);
     /* A step can raise the residual far above the damage that misled it. */
@@ -112,7 +112,7 @@ bool audit_now(iteration *it, bool suspicious)
         return !take_checkpoint(it);
     it->result->alarms++;
     if (!repaired && running(it))
-        (void)system_check_caller(it->now.work.team, it->engine->system, it->why);
+        (void)system_check_caller(it->now.pair.work.team, it->now.pair.system, it->why);
     if (running(it) && (!repaired || bind_method(it)))
         recover(it, parted);
     return true;

@@ -12,7 +12,7 @@ enum { SPARSE_RATIO = 16 };
 bool have_vector(iteration *it, double **vector)
 {
     if (!*vector)
-        *vector = vector_create(it->now.work.team, it->context->vectors, it->now.rows, sizeof(double));
+        *vector = vector_create(it->now.pair.work.team, it->context->vectors, it->now.rows, sizeof(double));
     if (!*vector)
         (void)FAIL_MEMORY(it->why);
     return *vector != NULL;
@@ -26,7 +26,7 @@ void collect_counts(iteration *it)
 
 void release_hierarchy(iteration *it)
 {
-    team_wait_for_stragglers(it->now.work.team);
+    team_wait_for_stragglers(it->now.pair.work.team);
     collect_counts(it);
 }
 
@@ -40,8 +40,9 @@ shingle_error bind_referee(const solve_context *context, failure *why)
 static bool estimate_bounds(iteration *it, method_parameters *chosen)
 {
     solve_context *context = it->context;
+    const operator_pair pair = engine_pair(it->engine);
     if (context->ends_generation != it->engine->generation || context->ends.steps == 0) {
-        if (spectrum_estimate(it->engine, lanczos_tolerance, &context->ends, it->why))
+        if (spectrum_estimate(&pair, lanczos_tolerance, &context->ends, it->why))
             return false;
         context->ends_generation = it->engine->generation;
     }
@@ -96,20 +97,18 @@ static bool create_method(iteration *it)
 {
     approximation *now = &it->now;
     const solve_referee *referee = it->referee;
-    arena_reset(now->work.keep = it->context->method_memory);
-    now->carried_count = 0;
+    const workspace keeping = workspace_keeping(&it->engine->work, it->context->method_memory);
+    arena_reset(keeping.keep);
+    now->pair = cycle_pair(&keeping, it->engine->system, it->engine->cycle);
+    approximation_prepare(now);
     it->record.corrected_norm = 0.0;
-    now->kernels = it->engine->h->kernels;
-    now->rounded =
-        now->kernels->precision == PRECISION_DOUBLE ? now->r : carried_vector(now, now->kernels->real_size);
-    now->d = new_vector(now, now->kernels->real_size);
     it->state = it->method->create(&it->input);
     if (it->settings.stop == STOP_INDICATOR || referee->ranks) {
         cycle_round(it->engine->cycle, 0)->energy =
-            ARENA_ZEROED(now->work.keep, double, referee->subproblems);
-        it->stop.terms = ARENA_ZEROED(now->work.keep, double, referee->subproblems);
+            ARENA_ZEROED(now->pair.work.keep, double, referee->subproblems);
+        it->stop.terms = ARENA_ZEROED(now->pair.work.keep, double, referee->subproblems);
     }
-    if (arena_failed(now->work.keep))
+    if (arena_failed(now->pair.work.keep))
         (void)FAIL_MEMORY(it->why);
     return !has_failed(it);
 }
@@ -118,7 +117,7 @@ bool bind_method(iteration *it)
 {
     const solve_referee *referee = it->referee;
     engine *e = it->engine;
-    it->now.system = e->system;
+    it->now.pair.system = e->system;
     if (bind_referee(it->context, it->why) != SHINGLE_OK)
         return false;
     it->method = choose_method(it);

@@ -19,7 +19,7 @@ typedef struct descent_state {
 static void *create(const method_input *in)
 {
     const approximation *now = in->now;
-    descent_state *work = ARENA_ZEROED(now->work.keep, descent_state, 1);
+    descent_state *work = ARENA_ZEROED(now->pair.work.keep, descent_state, 1);
     if (work && in->rows)
         *work = (descent_state){NULL,
                                 new_vector(now, sizeof(double)),
@@ -130,11 +130,11 @@ static step_outcome step(void *state, const method_input *in, round_summary roun
         return STEP_TAKEN;
     if (in->rows && !round.with_coarse)
         return sparse_step(work, in);
-    double descent = 0.0;
-    const double curvature = multiply_and_dot(in->now, in->now->d, work->image, &descent);
+    double curvature = 0.0, descent = 0.0;
+    multiply_and_dot(in->now, in->now->d, work->image, &curvature, &descent);
     const step_outcome outcome = judge_curvature(in->now, in->now->d, curvature);
     if (outcome == STEP_TAKEN)
-        advance(in->now, step_length(in, descent, curvature), in->now->d, work->image);
+        advance(in->now, &(double){step_length(in, descent, curvature)}, in->now->d, work->image);
     return outcome;
 }
 

@@ -57,9 +57,9 @@ static void sum_rows(void *context, int32_t begin, int32_t end)
         const double *x = now->x + first, *b = it->rhs.b + first, *r = now->r + first;
         double diagonal[LANES] = {0};
         _Alignas(64) double d[LANES];
-        if (!now->system->apply)
-            sliced_diagonals(&now->system->matrix, first / LANES, diagonal);
-        now->kernels->to_double(LANES, real_from(now->kernels, now->d, first), d);
+        if (!now->pair.system->apply)
+            sliced_diagonals(&now->pair.system->matrix, first / LANES, diagonal);
+        now->pair.kernels->to_double(LANES, real_from(now->pair.kernels, now->d, first), d);
 #pragma omp simd
         for (int32_t l = 0; l < LANES; l++) {
             const double jacobi = diagonal[l] > 0.0 ? r[l] / diagonal[l] : 0.0;
@@ -71,7 +71,7 @@ static void sum_rows(void *context, int32_t begin, int32_t end)
             sums[CORRECTION_SQUARE][l] += d[l] * d[l];
         }
     }
-    double *totals = memset(sums_of_block(now, begin), 0, SUM_COUNT * sizeof *totals);
+    double *totals = memset(sums_of_piece(now, begin), 0, SUM_COUNT * sizeof *totals);
     for (int32_t k = 0; k < SUM_COUNT * LANES; k++)
         totals[k / LANES] += sums[k / LANES][k % LANES];
 }
@@ -119,7 +119,7 @@ static effort usual_effort(const iteration *it)
 }
 
 /* Solves A e = r roughly, for r in extended precision. Returns e, or NULL if there is no room or no time. */
-static const double *probe_error(iteration *it, effort most, probe *side)
+static const double *probe_error(iteration *it, effort most, cg_run *side)
 {
     if (!probe_open(it, side))
         return NULL;
@@ -157,7 +157,7 @@ static double measured_error(iteration *it, effort most)
 {
     double error = INFINITY;
     for (int32_t improvements = 0;; improvements++) {
-        probe side;
+        cg_run side;
         const double *e = probe_error(it, most, &side);
         const double before = error;
         error = e ? vector_norm(&it->now, e) : NAN;
@@ -189,9 +189,9 @@ static bool make_sampler(iteration *it, error_sampler *sampler)
 {
     const int64_t earlier_steps = it->result->probe_steps;
     const double entry = it->rhs.norm / sqrt(it->now.rows);
-    probe side;
+    cg_run side;
     arena_reset(sampler->memory);
-    sampler->y = vector_create(it->now.work.team, sampler->memory, it->now.rows, sizeof(double));
+    sampler->y = vector_create(it->now.pair.work.team, sampler->memory, it->now.rows, sizeof(double));
     const bool opened = probe_open(it, &side) && sampler->y;
     if (opened) {
         for (int32_t i = 0; i < it->now.rows; i++)
@@ -242,7 +242,7 @@ static double absolute_error(iteration *it, double backward_error)
     if (measures && hierarchy_is_direct(h))
         return measured_error(it, usual_effort(it));
     double sums[SUM_COUNT];
-    for_blocks_of_rows(&it->now, sum_rows, it);
+    for_pieces_of_rows(&it->now, sum_rows, it);
     for (int32_t k = 0; k < SUM_COUNT; k++)
         sums[k] = total_of(&it->now, k);
     const double error = measures ? measured_error(it, usual_effort(it)) : error_from_steps(it, sums);

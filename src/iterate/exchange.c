@@ -44,7 +44,8 @@ static void scale_rows(void *context, int32_t begin, int32_t end)
 static void scale_vector(const approximation *now, const double *from, double sign, int32_t exponent,
                          double *to)
 {
-    team_for_ranges(now->work.team, now->rows, ROW_GRAIN, scale_rows, &(scaling){from, to, exponent, sign});
+    team_for_ranges(now->pair.work.team, now->rows, ROW_GRAIN, scale_rows,
+                    &(scaling){from, to, exponent, sign});
 }
 
 static shingle_error refuse_entry(const approximation *now, const char *name, const double *x, failure *why)
@@ -85,7 +86,7 @@ static int32_t exponent_for(const matrix_survey *survey, bool unscaled, int32_t 
 /* b = the caller's, scaled and with the fixed unknowns eliminated, which are zero in the imported system. */
 static void eliminate_and_scale(const approximation *now, right_hand_side *rhs, double largest, double *b)
 {
-    const import_record *record = &now->system->record;
+    const import_record *record = &now->pair.system->record;
     if (record->fixed) {
         scale_vector(now, rhs->given, 1.0, 0, b);
         clear_fixed_rows(record, b);
@@ -118,51 +119,48 @@ static void take_out_stray(const approximation *now, right_hand_side *rhs)
 shingle_error load_right_hand_side(const approximation *now, right_hand_side *rhs, const char *name,
                                    failure *why)
 {
-    const linear_system *system = now->system;
+    const linear_system *system = now->pair.system;
     const double largest = largest_entry(now, rhs->given);
     if (!isfinite(largest))
         return refuse_entry(now, name, rhs->given, why);
     double *b = rhs->staging ? rhs->staging : rhs->b;
     eliminate_and_scale(now, rhs, largest, b);
     if (rhs->staging)
-        vector_into_order(now->work.team, system->record.order, now->rows, b, rhs->b);
+        vector_into_order(now->pair.work.team, system->record.order, now->rows, b, rhs->b);
     rhs->stray = 0.0;
     if (has_null_space(now))
         take_out_stray(now, rhs);
     return SHINGLE_OK;
 }
 
-shingle_error open_vectors(approximation *now, right_hand_side *rhs, const char *name, failure *why)
+shingle_error open_vectors(const workspace *work, const linear_system *system, approximation *now,
+                           right_hand_side *rhs, const char *name, failure *why)
 {
-    arena_reset(now->work.keep);
-    now->rows = now->system->rows;
-    now->length = padded_length(now->rows);
-    now->partials =
-        ARENA_NEW(now->work.keep, double, (int64_t)pieces_of(now->length, ROW_GRAIN) * MOST_DIRECTIONS);
+    arena_reset(work->keep);
+    approximation_open(&(operator_pair){*work, work->kernels->in[PRECISION_DOUBLE], system, .context = NULL},
+                       now);
     rhs->b = new_vector(now, sizeof(double));
-    now->x = new_vector(now, sizeof(double));
-    now->rounded = now->r = new_vector(now, sizeof(double));
-    rhs->staging = now->system->record.order ? new_vector(now, sizeof(double)) : NULL;
-    return arena_failed(now->work.keep) ? FAIL_MEMORY(why) : load_right_hand_side(now, rhs, name, why);
+    rhs->staging = now->pair.system->record.order ? new_vector(now, sizeof(double)) : NULL;
+    return arena_failed(now->pair.work.keep) ? FAIL_MEMORY(why) : load_right_hand_side(now, rhs, name, why);
 }
 
 shingle_error load_start(const approximation *now, const right_hand_side *rhs, const double *x0, failure *why)
 {
-    const import_record *record = &now->system->record;
+    const import_record *record = &now->pair.system->record;
     if (!isfinite(largest_entry(now, x0)))
         return refuse_entry(now, "x0", x0, why);
     double *x = rhs->staging ? rhs->staging : now->x;
     scale_vector(now, x0, copysign(1.0, record->scale), rhs->exponent - ilogb(record->scale), x);
     clear_fixed_rows(record, x);
     if (rhs->staging)
-        vector_into_order(now->work.team, record->order, now->rows, x, now->x);
+        vector_into_order(now->pair.work.team, record->order, now->rows, x, now->x);
     return SHINGLE_OK;
 }
 
 /* Run by run between the fixed unknowns, which need b where x may be about to overwrite it. */
 static void export_with_fixed(const approximation *now, const right_hand_side *rhs, const scaling *job)
 {
-    const import_record *record = &now->system->record;
+    const import_record *record = &now->pair.system->record;
     const float_mode solvers = float_mode_enter_gradual();
     for (int32_t k = 0, first = 0; k <= record->fixed_count; k++) {
         const int32_t end = k < record->fixed_count ? record->fixed[k].row : now->rows;
@@ -176,11 +174,11 @@ static void export_with_fixed(const approximation *now, const right_hand_side *r
 
 bool export_vector(const approximation *now, const right_hand_side *rhs, const double *inner, double *x)
 {
-    const import_record *record = &now->system->record;
+    const import_record *record = &now->pair.system->record;
     const double largest = largest_entry(now, inner);
     const int32_t exponent = ilogb(record->scale) - rhs->exponent;
     if (rhs->staging) {
-        vector_out_of_order(now->work.team, record->order, now->rows, inner, rhs->staging);
+        vector_out_of_order(now->pair.work.team, record->order, now->rows, inner, rhs->staging);
         inner = rhs->staging;
     }
     if (record->fixed)

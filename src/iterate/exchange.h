@@ -2,7 +2,7 @@
 #ifndef ITERATE_EXCHANGE_H
 #define ITERATE_EXCHANGE_H
 
-#include "iterate/approximation.h"
+#include "krylov/approximation.h"
 
 typedef struct right_hand_side {
     const double *given;
@@ -16,9 +16,10 @@ typedef struct right_hand_side {
     double *staging;   /* in the caller's numbering, where that differs */
 } right_hand_side;
 
-/* Gives an approximation that knows its system x = 0 and room for r, and loads b, all in work.keep. Loading b
- * overwrites r. */
-shingle_error open_vectors(approximation *now, right_hand_side *rhs, const char *name, failure *why);
+/* Opens an approximation, as yet without a preconditioner, and loads b, all in work->keep, which it resets.
+ * Loading b overwrites r. */
+shingle_error open_vectors(const workspace *work, const linear_system *system, approximation *now,
+                           right_hand_side *rhs, const char *name, failure *why);
 shingle_error load_right_hand_side(const approximation *now, right_hand_side *rhs, const char *name,
                                    failure *why);
 shingle_error load_start(const approximation *now, const right_hand_side *rhs, const double *x0,

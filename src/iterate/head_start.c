@@ -43,29 +43,28 @@ static bool open_block(const engine *e, head_start *start)
         return false;
     start->memory = arena_sibling(e->work.keep);
     start->generation = e->generation;
-    const bool opened = start->memory && block_cg_open(e, start->memory, BLOCK_COLUMNS, &start->cg);
+    const bool opened = start->memory && engine_open_cg(e, start->memory, BLOCK_COLUMNS, &start->cg);
     arena_release(e->work.scratch);
     if (!opened)
         head_start_free(start);
     return opened;
 }
 
-/* Between steps the block `image` is free, and holds the columns one after another. So the interleaved blocks
- * are passed over once for all of them. */
-static double *column_of(const block_cg *cg, int32_t c)
+/* Between steps the direction's image is free, and holds the columns one after another. So the interleaved
+ * blocks are passed over once for all of them. */
+static double *column_of(const cg_run *cg, int32_t c)
 {
-    return cg->image + (int64_t)c * cg->length;
+    return cg->old.image[0] + (int64_t)c * cg->now.length;
 }
 
 static void interleave_rows(void *context, int32_t begin, int32_t end)
 {
     const head_start *start = context;
-    const block_cg *cg = &start->cg;
+    const cg_run *cg = &start->cg;
     for (int64_t i = begin; i < end; i++)
         for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
-            cg->r[i * BLOCK_COLUMNS + c] = start->loaded[c] ? column_of(cg, c)[i] : 0.0;
-    memset(cg->x + (int64_t)begin * BLOCK_COLUMNS, 0, BLOCK_COLUMNS * doubles_in(begin, end));
-    memset(real_at(cg->kernels, cg->p, begin), 0, real_bytes(cg->kernels, end - begin));
+            cg->now.r[i * BLOCK_COLUMNS + c] = start->loaded[c] ? column_of(cg, c)[i] : 0.0;
+    memset(cg->now.x + (int64_t)begin * BLOCK_COLUMNS, 0, BLOCK_COLUMNS * doubles_in(begin, end));
 }
 
 /* A right-hand side that cannot be loaded is left at zero, for its own solve to refuse. */
@@ -73,42 +72,43 @@ static void load_block(const solve_context *context, const double *b, double tol
                        double *goal)
 {
     const engine *e = context->engine;
-    approximation now = {workspace_keeping(&e->work, context->vectors), .system = e->system};
+    const workspace keeping = workspace_keeping(&e->work, context->vectors);
+    approximation now;
     right_hand_side rhs = {.given = b};
     failure why;
-    const bool opened = open_vectors(&now, &rhs, "b", &why) != SHINGLE_ERROR_MEMORY;
+    const bool opened = open_vectors(&keeping, e->system, &now, &rhs, "b", &why) != SHINGLE_ERROR_MEMORY;
     for (int32_t c = 0; c < BLOCK_COLUMNS; c++) {
         rhs.given = c < start->count ? b + (int64_t)c * now.rows : NULL;
         rhs.b = column_of(&start->cg, c);
-        memset(rhs.b + e->system->rows, 0, doubles_in(e->system->rows, start->cg.length));
+        memset(rhs.b + e->system->rows, 0, doubles_in(e->system->rows, start->cg.now.length));
         start->loaded[c] = opened && rhs.given && load_right_hand_side(&now, &rhs, "b", &why) == SHINGLE_OK;
         goal[c] = start->loaded[c] ? aim * tol * rhs.norm : 0.0;
     }
-    team_for_ranges(e->work.team, start->cg.length, ROW_GRAIN, interleave_rows, start);
-    block_cg_restart(&start->cg);
+    team_for_ranges(e->work.team, start->cg.now.length, ROW_GRAIN, interleave_rows, start);
+    cg_restart(&start->cg);
 }
 
-/* Also leaves the squares of the last corrections in the block's partial sums. */
+/* Also sums the squares of the last corrections. If it is lost, it writes the same columns again. */
 static void separate_rows(void *context, int32_t begin, int32_t end)
 {
-    const block_cg *cg = context;
+    const cg_run *cg = context;
     double squares[BLOCK_COLUMNS] = {0};
     for (int64_t i = begin; i < end; i++) {
         for (int32_t c = 0; c < BLOCK_COLUMNS; c++) {
-            const double d = real_get(cg->kernels->precision, cg->d, i * BLOCK_COLUMNS + c);
-            column_of(cg, c)[i] = cg->x[i * BLOCK_COLUMNS + c];
+            const double d = real_get(cg->now.pair.kernels->precision, cg->now.d, i * BLOCK_COLUMNS + c);
+            column_of(cg, c)[i] = cg->now.x[i * BLOCK_COLUMNS + c];
             squares[c] += d * d;
         }
     }
-    memcpy(cg->partials + (int64_t)(begin / ROW_GRAIN) * BLOCK_COLUMNS, squares, sizeof squares);
+    memcpy(sums_of_piece(&cg->now, begin), squares, sizeof squares);
 }
 
 /* The largest of the columns' residuals, each in units of its goal. */
-static double worst_excess(const block_cg *cg, const double *goal)
+static double worst_excess(const cg_run *cg, const double *goal)
 {
     double worst = 0.0;
     for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
-        worst = cg->norm[c] > goal[c] ? max_real(cg->norm[c] / goal[c], worst) : worst;
+        worst = cg->now.norms[c] > goal[c] ? max_real(cg->now.norms[c] / goal[c], worst) : worst;
     return worst;
 }
 
@@ -122,8 +122,8 @@ static bool take_steps(const engine *e, const double *goal, int64_t most, bool w
             is_slow(&in, watch_step(&watch, e->h, 1.0, worst_excess(&start->cg, goal), 1.0)))
             return false;
         for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
-            start->norm_before[c] = start->cg.norm[c];
-        (void)block_cg_step(&start->cg, NULL);
+            start->norm_before[c] = start->cg.now.norms[c];
+        (void)cg_step(&start->cg);
     }
     return true;
 }
@@ -155,8 +155,10 @@ void head_start_make(const solve_context *context, const iteration_settings *set
     if (!take_steps(e, goal, settings->max_steps >= 0 ? min_long(usual, settings->max_steps) : usual,
                     !earlier, start))
         start->count = 1;
-    team_for_ranges(start->cg.team, start->cg.length, ROW_GRAIN, separate_rows, &start->cg);
-    start->counts = cycle_take_counts(start->cg.cycle);
+    for_pieces_of_rows(&start->cg.now, separate_rows, &start->cg);
+    for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+        start->correction[c] = sqrt(total_of(&start->cg.now, c));
+    start->counts = cycle_take_counts(start->cg.now.pair.context);
     start->count = start->steps > 0 ? start->count : 0;
 }
 
@@ -166,13 +168,8 @@ void head_start_free(head_start *start)
     *start = (head_start){0};
 }
 
-double head_start_take(head_start *start, const approximation *now)
+void head_start_take(head_start *start, const approximation *now)
 {
-    const int32_t c = start->next++;
-    double squares = 0.0;
-    for (int64_t block = 0; block < pieces_of(now->length, ROW_GRAIN); block++)
-        squares += start->cg.partials[block * BLOCK_COLUMNS + c];
-    copy_vector(now, column_of(&start->cg, c), now->x);
-    (void)null_space_remove(&now->system->null, now->x);
-    return sqrt(squares);
+    copy_vector(now, column_of(&start->cg, start->next++), now->x);
+    (void)remove_null_part(now, now->x);
 }

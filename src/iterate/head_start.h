@@ -4,18 +4,18 @@
 #ifndef ITERATE_HEAD_START_H
 #define ITERATE_HEAD_START_H
 
-#include "engine/block_cg.h"
 #include "iterate/solve.h"
 
 struct head_start {
     arena *memory;
-    block_cg cg;
+    cg_run cg;
     int64_t generation;  /* of the engine, when the block was opened */
     int32_t count, next; /* its columns, and the one that the next solve takes */
     int64_t steps;
     round_counts counts;
-    bool loaded[BLOCK_COLUMNS];        /* the others are zero */
-    double norm_before[BLOCK_COLUMNS]; /* the last step */
+    bool loaded[BLOCK_COLUMNS]; /* the others are zero */
+    double norm_before[BLOCK_COLUMNS],
+        correction[BLOCK_COLUMNS]; /* the norms of r and of d in the last step */
 };
 
 /* Gives a start to the first BLOCK_COLUMNS of `count` right-hand sides, in view of how an earlier one with
@@ -25,7 +25,7 @@ void head_start_make(const solve_context *context, const iteration_settings *set
                      const solve_result *earlier, int32_t count, const double *b, head_start *start);
 void head_start_free(head_start *start);
 
-/* Copies the next column to the iterate, and returns the norm of its last correction. */
-double head_start_take(head_start *start, const approximation *now);
+/* Copies the next column to the iterate. */
+void head_start_take(head_start *start, const approximation *now);
 
 #endif

@@ -178,22 +178,16 @@ void explain_stagnation(iteration *it);
 
 /* ---- probe.c: a side calculation by CG on the same matrix and hierarchy, without faults ---- */
 
-typedef struct probe {
-    approximation now;
-    method_input input;
-    void *state;
-} probe;
-
 /* With x = r = 0, in the engine's temporary memory. False if there is no room. probe_close() is due either
  * way. */
-bool probe_open(const iteration *it, probe *side);
+bool probe_open(const iteration *it, cg_run *side);
 void probe_close(const iteration *it);
 /* Goes on from the x and r that the caller has put there. */
-void probe_restart(probe *side);
+void probe_restart(cg_run *side);
 /* False if no step can be taken, or the solve's time is up. */
-bool probe_advance(iteration *it, probe *side);
+bool probe_advance(iteration *it, cg_run *side);
 /* From x = 0, takes steps until r has fallen by that factor, and says whether it has. */
-bool probe_solve(iteration *it, probe *side, double reduction, int64_t most_steps);
+bool probe_solve(iteration *it, cg_run *side, double reduction, int64_t most_steps);
 
 /* ---- singular.c: null vectors that nobody has declared ---- */
 

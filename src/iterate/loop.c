@@ -31,7 +31,7 @@ static void correct(iteration *it)
     approximation *now = &it->now;
     if (it->record.from_zero) {
         it->record.from_zero = false;
-        memset(now->x, 0, (size_t)now->length * sizeof *now->x);
+        clear_vector(now, now->x);
         trusted_residual(it);
     }
     if (referee_begin_step(it->referee, it->engine, now->x, now->r))
@@ -73,7 +73,7 @@ static void check_limits(iteration *it)
     const int64_t steps = it->result->steps;
     const int64_t epoch = it->input.epoch;
     const int64_t most = it->settings.max_steps >= 0 ? it->settings.max_steps : USUAL_STEP_LIMIT * epoch;
-    if (ledger_is_hopeless(it->now.work.team))
+    if (ledger_is_hopeless(it->now.pair.work.team))
         finish(it, SHINGLE_TOO_MANY_FAULTS, "too many faults: a task was lost every time that it ran");
     else if (it->record.void_steps >= MOST_VOID_STEPS ||
              (steps >= most && steps > 0 && it->record.void_steps == steps))
@@ -116,7 +116,7 @@ static void note_progress(iteration *it)
                                    : it->now.norm;
     }
     /* The energy can fall while the residual rises by the root of the condition number. */
-    const matrix_survey *survey = &it->engine->system->record.survey;
+    const matrix_survey *survey = &it->now.pair.system->record.survey;
     if (it->now.norm <=
         divergence * sqrt(survey->most_diagonal / survey->least_diagonal) * it->record.first_norm)
         return;

@@ -4,7 +4,7 @@
 #define ITERATE_METHOD_H
 
 #include "hierarchy/cycle.h"
-#include "iterate/approximation.h"
+#include "krylov/approximation.h"
 
 /* In the order of the option's choices. */
 enum { SURVIVORS_BOUND, SURVIVORS_PREVIOUS, SURVIVORS_BOTH };
@@ -31,7 +31,7 @@ typedef struct method {
     bool can_diverge; /* a step may raise the energy error */
     bool needs_relaxation, needs_bounds, steps_sparsely;
 
-    /* Its state, in now->work.keep. The caller looks for refused allocations there. */
+    /* Its state, in now->pair.work.keep. The caller looks for refused allocations there. */
     void *(*create)(const method_input *in);
     /* Updates x and r, from the correction in now->d. */
     step_outcome (*step)(void *state, const method_input *in, round_summary round);

@@ -20,7 +20,7 @@ static bool solve_hole(iteration *it, int32_t count, const int32_t *member)
     double *values = ARENA_NEW(work->keep, double, count);
     csr block;
     if (!table.place || !values ||
-        !submatrix(&it->engine->system->kept_rows, count, member, table, work->keep, &block))
+        !submatrix(&it->now.pair.system->kept_rows, count, member, table, work->keep, &block))
         return false;
     cholesky *factor = NULL;
     const cholesky_verdict verdict = factor_matrix(work, &block, &factor).verdict;
@@ -66,7 +66,7 @@ void rebuild_lost_entries(iteration *it, const bool *lost)
     int32_t *member = ARENA_NEW(work->keep, int32_t, min_int(it->now.rows, MOST_REBUILT_ROWS));
     int32_t count = 0;
     for (int32_t i = 0; i < it->now.rows; i++) {
-        if (!isnan(it->now.x[i]) && !(lost && lost[callers_row(&it->engine->system->record, i)]))
+        if (!isnan(it->now.x[i]) && !(lost && lost[callers_row(&it->now.pair.system->record, i)]))
             continue;
         it->now.x[i] = 0.0;
         if (member && count < MOST_REBUILT_ROWS)

@@ -19,18 +19,18 @@ static void subtract_exactly(void *context, int32_t begin, int32_t end)
     end = min_int(end, now->rows);
     task_writes(job->r + begin, doubles_in(begin, max_int(begin, end)));
     for (int32_t i = begin; i < end; i++)
-        job->r[i] = (double)(job->it->rhs.b[i] - sliced_row_times(&now->system->matrix, i, now->x));
+        job->r[i] = (double)(job->it->rhs.b[i] - sliced_row_times(&now->pair.system->matrix, i, now->x));
 }
 
 void exact_residual(const iteration *it, double *r)
 {
-    for_blocks_of_rows(&it->now, subtract_exactly, &(subtraction){it, r});
+    for_pieces_of_rows(&it->now, subtract_exactly, &(subtraction){it, r});
 }
 
 /* An operator's norm is unknown, but |A| |x| is about |b| at the least. */
 double backward_scale(const iteration *it)
 {
-    const linear_system *system = it->now.system;
+    const linear_system *system = it->now.pair.system;
     return it->rhs.norm +
            (system->apply ? 0.0 : system->record.survey.norm * vector_norm(&it->now, it->now.x));
 }
@@ -39,7 +39,7 @@ void keep_consistent(iteration *it)
 {
     if (!has_null_space(&it->now))
         return;
-    null_space_absorb(&it->now.system->null, it->now.r);
+    null_space_absorb(&it->now.pair.system->null, it->now.r);
     null_space_absorb(&it->now.found, it->now.r);
     residual_changed(&it->now);
 }
@@ -55,7 +55,7 @@ void refine_from_here(iteration *it)
 /* The rounding of many rows shows in |r|, but that of a few may cancel by chance, even to zero. */
 static bool may_be_small_by_chance(const iteration *it)
 {
-    const linear_system *system = it->engine->system;
+    const linear_system *system = it->now.pair.system;
     const double one_row =
         DBL_EPSILON * system->record.survey.most_diagonal * largest_entry(&it->now, it->now.x);
     return !system->apply && one_row > max_real(it->now.norm, it->settings.tol * it->rhs.norm);
@@ -69,7 +69,7 @@ void recompute_residual(iteration *it)
         add_vectors(now, now->increment, -1.0, now->increment, now->increment);
     }
     (void)remove_null_part(now, now->x);
-    system_multiply(&now->work, now->system, now->x, it->rhs.b, -1.0, now->r);
+    system_multiply(&now->pair.work, now->pair.system, now->x, it->rhs.b, -1.0, now->r);
     residual_changed(now);
     if (may_be_small_by_chance(it)) {
         exact_residual(it, now->r);
@@ -83,7 +83,7 @@ static const double rounding_margin = 1024.0;
 static void weigh_iterate(void *context, int32_t begin, int32_t end)
 {
     const iteration *it = context;
-    const linear_system *system = it->engine->system;
+    const linear_system *system = it->now.pair.system;
     double sum = 0.0;
     for (int32_t i = begin; i < min_int(end, it->now.rows); i++) {
         /* The bound keeps a damaged diagonal from excusing itself. */
@@ -91,15 +91,15 @@ static void weigh_iterate(void *context, int32_t begin, int32_t end)
                                                     system->record.survey.most_diagonal);
         sum += term * term;
     }
-    *sums_of_block(&it->now, begin) = sum;
+    *sums_of_piece(&it->now, begin) = sum;
 }
 
 /* |D x| stands for the size of the terms that cancel in A x. */
 static double size_of_terms(iteration *it)
 {
-    if (it->engine->system->apply) /* its entries are unknown, so half the digits are allowed */
+    if (it->now.pair.system->apply) /* its entries are unknown, so half the digits are allowed */
         return it->rhs.norm / sqrt(DBL_EPSILON);
-    for_blocks_of_rows(&it->now, weigh_iterate, it);
+    for_pieces_of_rows(&it->now, weigh_iterate, it);
     return sqrt(total_of(&it->now, 0));
 }
 
@@ -124,8 +124,8 @@ static inline __attribute__((always_inline)) void subtract_rows(const iteration 
                                                                 int32_t end)
 {
     enum { AHEAD = 512 };
-    const raw_matrix raw = it->engine->system->raw;
-    const double scale = it->engine->system->record.scale;
+    const raw_matrix raw = it->now.pair.system->raw;
+    const double scale = it->now.pair.system->record.scale;
     /* In two halves, since the whole power may be out of range. */
     const double first = ldexp(1.0, it->rhs.exponent / 2);
     const double second = ldexp(1.0, it->rhs.exponent - it->rhs.exponent / 2);
@@ -154,21 +154,18 @@ static inline __attribute__((always_inline)) void subtract_rows(const iteration 
 static void form_residual(void *context, int32_t begin, int32_t end)
 {
     const iteration *it = context;
-    const double *r = it->now.r + begin;
     const int32_t last = max_int(begin, min_int(end, it->now.rows));
     task_writes(it->now.r + begin, doubles_in(begin, last));
-    if (it->engine->system->raw.wide)
+    if (it->now.pair.system->raw.wide)
         subtract_rows(it, true, begin, last);
     else
         subtract_rows(it, false, begin, last);
-    *sums_of_block(&it->now, begin) = it->engine->work.kernels->in[PRECISION_DOUBLE]->dot(end - begin, r, r);
-    if (it->now.rounded != it->now.r)
-        round_block(&it->now, begin, end);
+    finish_residual(&it->now, begin, end);
 }
 
 static void residual_in_one_pass(iteration *it)
 {
-    for_blocks_of_rows(&it->now, form_residual, it);
+    for_pieces_of_rows(&it->now, form_residual, it);
     it->now.norm = sqrt(total_of(&it->now, 0));
     it->now.corrected = false;
 }
@@ -176,19 +173,19 @@ static void residual_in_one_pass(iteration *it)
 /* The iterate in the caller's numbering, with zeros for the fixed unknowns. */
 static const double *callers_iterate(iteration *it)
 {
-    const import_record *record = &it->engine->system->record;
+    const import_record *record = &it->now.pair.system->record;
     double *x = record->order ? it->rhs.staging : it->now.x;
     if (record->order)
-        vector_out_of_order(it->now.work.team, record->order, it->now.rows, it->now.x, x);
+        vector_out_of_order(it->now.pair.work.team, record->order, it->now.rows, it->now.x, x);
     clear_fixed_rows(record, x);
     if (record->order && record->fixed)
-        vector_into_order(it->now.work.team, record->order, it->now.rows, x, it->now.x);
+        vector_into_order(it->now.pair.work.team, record->order, it->now.rows, x, it->now.x);
     return x;
 }
 
 static void residual_in_general(iteration *it)
 {
-    const linear_system *system = it->engine->system;
+    const linear_system *system = it->now.pair.system;
     const int32_t *order = system->record.order;
     if (order && !have_vector(it, &it->audit.gap)) {
         it->now.norm = it->rhs.norm; /* unconfirmed */
@@ -198,20 +195,20 @@ static void residual_in_general(iteration *it)
     (void)load_right_hand_side(&it->now, &it->rhs, "b", it->why);
     (void)remove_null_part(&it->now, it->now.x);
     if (system->apply)
-        system_multiply(&it->now.work, system, it->now.x, NULL, 1.0, image);
+        system_multiply(&it->now.pair.work, system, it->now.x, NULL, 1.0, image);
     else
         raw_multiply(it->engine->work.team, &system->raw, system->record.asymmetry > 0.0,
                      system->record.scale, callers_iterate(it), image);
     clear_fixed_rows(&system->record, image); /* A' x reaches them, since their columns were not averaged */
     if (order)
-        vector_into_order(it->now.work.team, order, it->now.rows, image, it->now.r);
+        vector_into_order(it->now.pair.work.team, order, it->now.rows, image, it->now.r);
     add_vectors(&it->now, it->rhs.b, -1.0, it->now.r, it->now.r);
     residual_changed(&it->now);
 }
 
 static void residual_exactly(iteration *it)
 {
-    const linear_system *system = it->engine->system;
+    const linear_system *system = it->now.pair.system;
     if (!it->audit.exact_image)
         it->audit.exact_image = ARENA_NEW(it->context->vectors, long double, it->now.rows);
     if (!it->audit.exact_image) {
@@ -238,7 +235,7 @@ void trusted_residual(iteration *it)
     const double believed = it->now.norm;
     for (int32_t i = it->now.rows; i < it->now.length; i++) /* NaN spreads to the padding too */
         it->now.x[i] = it->now.r[i] = 0.0;
-    if (is_plain(it->engine->system) && !has_null_space(&it->now))
+    if (is_plain(it->now.pair.system) && !has_null_space(&it->now))
         residual_in_one_pass(it);
     else
         residual_in_general(it);

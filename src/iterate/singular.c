@@ -38,29 +38,29 @@ static void measure_rows(void *context, int32_t begin, int32_t end)
     for (int32_t first = begin; first < min_int(end, now->rows); first += LANES) {
         const double *z = now->x + first, *r = now->r + first;
         double diagonal[LANES];
-        sliced_diagonals(&now->system->matrix, first / LANES, diagonal);
+        sliced_diagonals(&now->pair.system->matrix, first / LANES, diagonal);
         for (int32_t l = 0; l < min_int(LANES, now->rows - first); l++) {
             sums[0] += z[l] * diagonal[l] * z[l];
             sums[1] += r[l] / diagonal[l] * r[l];
             sums[2] -= z[l] * r[l];
         }
     }
-    memcpy(sums_of_block(now, begin), sums, sizeof sums);
+    memcpy(sums_of_piece(now, begin), sums, sizeof sums);
 }
 
 static sizes sizes_of(approximation *now)
 {
-    for_blocks_of_rows(now, measure_rows, now);
+    for_pieces_of_rows(now, measure_rows, now);
     const double mass = total_of(now, 0);
     return (sizes){mass, sqrt(total_of(now, 1) / mass), total_of(now, 2) / mass};
 }
 
 /* Takes the known null vectors out of z, and recomputes r = -A z. */
-static sizes start_again(probe *side)
+static sizes start_again(cg_run *side)
 {
     approximation *now = &side->now;
     (void)remove_null_part(now, now->x);
-    system_multiply(&now->work, now->system, now->x, NULL, -1.0, now->r);
+    system_multiply(&now->pair.work, now->pair.system, now->x, NULL, -1.0, now->r);
     const sizes seen = sizes_of(now);
     probe_restart(side);
     return seen;
@@ -73,12 +73,12 @@ static bool is_null(sizes seen)
     return fabs(seen.energy) <= null_energy && seen.residual <= null_residual;
 }
 
-static search_end search(iteration *it, probe *side, int64_t steps_left)
+static search_end search(iteration *it, cg_run *side, int64_t steps_left)
 {
     approximation *now = &side->now;
     const uint64_t key = random_key(0, now->found.dimension);
     for (int32_t i = 0; i < now->rows; i++)
-        now->x[i] = (random_uniform(key, i) - 0.5) / sqrt(sliced_diagonal(&now->system->matrix, i));
+        now->x[i] = (random_uniform(key, i) - 0.5) / sqrt(sliced_diagonal(&now->pair.system->matrix, i));
     sizes seen = start_again(side);
     const double least_mass = seen.mass * vanished * vanished / now->rows;
     for (int32_t restart = 0; restart <= MOST_RESTARTS; restart++) {
@@ -92,7 +92,7 @@ static search_end search(iteration *it, probe *side, int64_t steps_left)
 }
 
 /* Makes z, which lasts the solve, orthogonal to the known null vectors and adds it to them. */
-static bool add_vector(iteration *it, probe *side, double *z)
+static bool add_vector(iteration *it, cg_run *side, double *z)
 {
     (void)remove_null_part(&it->now, z);
     const bool added = null_space_add(it->context->vectors, it->now.rows, z, &it->now.found);
@@ -101,13 +101,13 @@ static bool add_vector(iteration *it, probe *side, double *z)
 }
 
 /* Solves A e = -A z for each, with all of them taken out of the residual, and adds e. */
-static bool polish(iteration *it, probe *side, double *const *z, int64_t most_steps)
+static bool polish(iteration *it, cg_run *side, double *const *z, int64_t most_steps)
 {
     approximation *now = &side->now;
     const int32_t count = now->found.dimension;
     for (int32_t k = 0; k < count; k++) {
-        memset(now->x, 0, (size_t)now->length * sizeof *now->x);
-        system_multiply(&now->work, now->system, z[k], NULL, -1.0, now->r);
+        clear_vector(now, now->x);
+        system_multiply(&now->pair.work, now->pair.system, z[k], NULL, -1.0, now->r);
         if (probe_solve(it, side, polish_reduction, most_steps))
             add_vectors(now, z[k], 1.0, now->x, z[k]);
     }
@@ -121,7 +121,7 @@ static bool polish(iteration *it, probe *side, double *const *z, int64_t most_st
 /* Puts up to `most` null vectors in now.found, and says how the last search ended. */
 static search_end find_null_vectors(iteration *it, int32_t most, int64_t most_steps)
 {
-    probe side;
+    cg_run side;
     double *z[MOST_NULL_VECTORS] = {NULL};
     search_end end = UNDECIDED;
     it->now.found.layers = ARENA_NEW(it->context->vectors, null_layer, most);
@@ -162,7 +162,7 @@ static bool may_have_no_solution(const iteration *it)
  * double precision, and also in extended precision if the matrix is truly singular. */
 static double error_along_first(const iteration *it)
 {
-    const sliced *a = &it->engine->system->matrix;
+    const sliced *a = &it->now.pair.system->matrix;
     const null_layer *z = &it->now.found.layers[0];
     long double force = 0.0L, energy = 0.0L;
     for (int32_t i = 0; i < it->now.rows; i++) {
@@ -205,7 +205,7 @@ static double found_part(iteration *it, bool of_residual)
  * besides is a stiff region on soft links, if x has balanced b's part along it. */
 static bool has_real_energy(iteration *it, double stray)
 {
-    const linear_system *system = it->engine->system;
+    const linear_system *system = it->now.pair.system;
     return is_mostly_dominant(&system->record.survey, system->rows) &&
            it->now.norm < min_real(it->rhs.norm, noisy_residual * stray) &&
            found_part(it, true) < balanced * stray;

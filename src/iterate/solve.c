@@ -21,14 +21,15 @@ static shingle_error load_surviving_start(iteration *it, const double *x0)
 static void take_head_start(iteration *it, head_start *head)
 {
     it->record.corrected_norm = head->norm_before[head->next];
-    it->record.head_correction = head_start_take(head, &it->now);
+    it->record.head_correction = head->correction[head->next];
+    head_start_take(head, &it->now);
     it->result->steps = it->record.head_steps = head->steps;
     round_counts_add(&it->result->counts, head->counts);
 }
 
 static void start_at_zero(iteration *it)
 {
-    memset(it->now.x, 0, (size_t)it->now.length * sizeof *it->now.x);
+    clear_vector(&it->now, it->now.x);
     copy_vector(&it->now, it->rhs.b, it->now.r);
     residual_changed(&it->now);
 }
@@ -65,7 +66,7 @@ static void return_to_start(iteration *it, const double *x0)
     if (x0 && !it->context->lost_in_start && load_start(&it->now, &it->rhs, x0, it->why) == SHINGLE_OK)
         trusted_residual(it);
     if (!(it->now.norm <= it->rhs.norm)) {
-        memset(it->now.x, 0, (size_t)it->now.length * sizeof *it->now.x);
+        clear_vector(&it->now, it->now.x);
         trusted_residual(it);
     }
 }
@@ -153,12 +154,6 @@ static void run_method(iteration *it, const double *x0)
         solve_again(it);
 }
 
-static approximation approximation_for(const solve_context *context)
-{
-    return (approximation){workspace_keeping(&context->engine->work, context->vectors),
-                           .system = context->engine->system};
-}
-
 shingle_error solve_system(solve_context *context, const iteration_settings *settings, const double *b,
                            const double *x0, double *x, solve_result *result, failure *why)
 {
@@ -173,13 +168,14 @@ shingle_error solve_system(solve_context *context, const iteration_settings *set
                     result,
                     why,
                     clock_seconds(),
-                    .now = approximation_for(context),
                     .rhs = {b, .unscaled = e->hints->callback.solve != NULL},
                     .record.monitored_step = -1};
     it.escalates = (settings->method == METHOD_AUTO || (settings->method < METHOD_FIXED && e->inherited)) &&
                    !e->hints->set_start && !it.referee->rations && !it.referee->spoils_matrix;
     why->code = SHINGLE_OK;
-    if (open_vectors(&it.now, &it.rhs, "b", why) || (x0 && load_surviving_start(&it, x0)))
+    const workspace keeping = workspace_keeping(&e->work, context->vectors);
+    if (open_vectors(&keeping, e->system, &it.now, &it.rhs, "b", why) ||
+        (x0 && load_surviving_start(&it, x0)))
         return why->code;
     run_method(&it, x0);
     release_hierarchy(&it);
@@ -193,9 +189,10 @@ shingle_error solve_system(solve_context *context, const iteration_settings *set
 shingle_error apply_preconditioner(solve_context *context, const double *r, double *z, failure *why)
 {
     const engine *e = context->engine;
-    approximation now = approximation_for(context);
+    const workspace keeping = workspace_keeping(&e->work, context->vectors);
+    approximation now;
     right_hand_side rhs = {r, .unscaled = e->hints->callback.solve != NULL};
-    if (open_vectors(&now, &rhs, "r", why) != SHINGLE_OK)
+    if (open_vectors(&keeping, e->system, &now, &rhs, "r", why) != SHINGLE_OK)
         return why->code;
     /* There is no iterate, so x holds the rounded residual, and r the correction. */
     e->h->kernels->from_double(now.length, rhs.b, now.x);

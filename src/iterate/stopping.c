@@ -43,7 +43,7 @@ static double fresh_indicator(iteration *it, const double *r)
     const round_counts counts = round->counts;
     const round_referee reliable = {NULL, round_choose_all, .retries = MOST_RETRIES,
                                     .checks = it->referee->checks};
-    it->now.kernels->from_double(it->now.length, r, it->now.d);
+    it->now.pair.kernels->from_double(it->now.length, r, it->now.d);
     (void)additive_solve(it->engine->cycle, it->referee->rounds ? &reliable : NULL, it->now.d);
     round->counts = counts;
     it->now.corrected = false;
@@ -124,7 +124,7 @@ bool looks_converged(const iteration *it)
 static void weigh_rows(void *context, int32_t begin, int32_t end)
 {
     const iteration *it = context;
-    const linear_system *system = it->engine->system;
+    const linear_system *system = it->now.pair.system;
     const double unit = sqrt(system->record.survey.least_diagonal) / it->rhs.norm;
     double residual = 0.0, given = 0.0, iterate = 0.0;
     for (int32_t first = begin; first < min_int(end, it->now.rows); first += LANES) {
@@ -140,7 +140,7 @@ static void weigh_rows(void *context, int32_t begin, int32_t end)
             iterate += (x[l] * unit) * (x[l] * unit);
         }
     }
-    memcpy(sums_of_block(&it->now, begin), (const double[]){residual, given, iterate}, 3 * sizeof(double));
+    memcpy(sums_of_piece(&it->now, begin), (const double[]){residual, given, iterate}, 3 * sizeof(double));
 }
 
 /* |D^-1 r|, |D^-1 b| and |x|, in some common unit. */
@@ -150,7 +150,7 @@ typedef struct scaled_norms {
 
 static scaled_norms weigh(iteration *it)
 {
-    for_blocks_of_rows(&it->now, weigh_rows, it);
+    for_pieces_of_rows(&it->now, weigh_rows, it);
     return (scaled_norms){sqrt(total_of(&it->now, 0)), sqrt(total_of(&it->now, 1)),
                           sqrt(total_of(&it->now, 2))};
 }
@@ -159,7 +159,7 @@ static scaled_norms weigh(iteration *it)
  * So D^-1 r must be small too: beside D^-1 b, or at the level of x's rounding. Returns its size over that. */
 static double scaled_excess(iteration *it)
 {
-    const matrix_survey *survey = &it->engine->system->record.survey;
+    const matrix_survey *survey = &it->now.pair.system->record.survey;
     if (survey->most_diagonal <= scaled_slack * survey->least_diagonal || it->now.norm == 0.0)
         return 0.0;
     const scaled_norms norms = weigh(it);
@@ -209,7 +209,7 @@ static void try_again(iteration *it, double excess, bool parted)
                MOST_FAILED_CONFIRMATIONS, singular_advice(it));
         return;
     }
-    if (parted && it->method == &flexible_cg && !it->engine->system->apply && !it->referee->checks)
+    if (parted && it->method == &flexible_cg && !it->now.pair.system->apply && !it->referee->checks)
         refine_from_here(it);
     keep_consistent(it);
     if (parted || it->method->can_diverge)
@@ -238,7 +238,7 @@ void confirm(iteration *it)
  * tolerance it would accept a far worse one. */
 static double backward_tolerance(iteration *it)
 {
-    const scaled_norms norms = it->engine->system->apply ? (scaled_norms){0.0, 1.0, 1.0} : weigh(it);
+    const scaled_norms norms = it->now.pair.system->apply ? (scaled_norms){0.0, 1.0, 1.0} : weigh(it);
     const double scaled = norms.residual / (scaled_slack * (norms.given + norms.iterate));
     return pow(10.0, ceil(log10(2.0 * max_real(DBL_EPSILON, max_real(it->result->backward_error, scaled)))));
 }

@@ -94,7 +94,7 @@ typedef struct transfer {
 } transfer;
 
 /* In a table for blocks of vectors, each kernel does to every column what it says of one vector. Such a table
- * lacks dot, advance, lane_sums, stream and set-up's kernels. */
+ * lacks lane_sums, stream and set-up's kernels. */
 typedef struct kernel_table {
     precision precision;
     int32_t columns;  /* 1 or BLOCK_COLUMNS */
@@ -111,19 +111,15 @@ typedef struct kernel_table {
     void (*multiply_mixed)(const slice *slices, int32_t first, int32_t last, const void *x,
                            const void *addend, double sign, void *y);
 
-    /* x . y, for real x */
-    double (*dot)(int32_t count, const void *x, const double *y);
-    /* y = x + a w, all real; y may be x or w. */
+    /* x . y for real x, with one product for each column. */
+    void (*dot)(int32_t count, const void *x, const double *y, double *products);
+    /* y = x + a w, all real; y may be x or w. The second has one a for each column. */
     void (*add)(int32_t count, const void *x, double a, const void *w, void *y);
-    /* x += a p and r -= a q, for real p. Returns r . r, and rounds r to real in `rounded` unless that is
-     * NULL. */
-    double (*advance)(int32_t count, double a, const void *p, const double *q, double *x, double *r,
-                      void *rounded);
-    /* dot, add and advance, with one factor and one result for each column. */
-    void (*dot_each)(int32_t count, const void *x, const double *y, double *products);
     void (*add_each)(int32_t count, const void *x, const double *a, const void *w, void *y);
-    void (*advance_each)(int32_t count, const double *a, const void *p, const double *q, double *x, double *r,
-                         void *rounded, double *squares);
+    /* x += a p and r -= a q for real p, and squares = r . r, with one a and one square for each column. It
+     * rounds r to real in `rounded` unless that is NULL. */
+    void (*advance)(int32_t count, const double *a, const void *p, const double *q, double *x, double *r,
+                    void *rounded, double *squares);
     void (*from_double)(int32_t count, const double *x, void *y);
     void (*to_double)(int32_t count, const void *x, double *y);
     /* y[k] = addend[k] + a x[index[k]], all real. addend may be NULL or y. */

@@ -4,7 +4,7 @@
 
 #include "kernels/vector.h"
 
-static double dot(int32_t count, const void *x, const double *y)
+static void dot(int32_t count, const void *x, const double *y, double *product)
 {
     wide even = {0};
     wide odd = {0};
@@ -12,7 +12,7 @@ static double dot(int32_t count, const void *x, const double *y)
         even += wide_load((const real *)x + k) * *(const wide *)(y + k);
         odd += wide_load((const real *)x + k + WIDE_WIDTH) * *(const wide *)(y + k + WIDE_WIDTH);
     }
-    return wide_sum(even + odd);
+    *product = wide_sum(even + odd);
 }
 
 static void add(int32_t count, const void *x, double a, const void *w, void *y)
@@ -21,9 +21,10 @@ static void add(int32_t count, const void *x, double a, const void *w, void *y)
         ((vector *)y)[k] = ((const vector *)x)[k] + (real)a * ((const vector *)w)[k];
 }
 
-static double advance(int32_t count, double a, const void *p, const double *q, double *x, double *r,
-                      void *rounded)
+static void advance(int32_t count, const double *alpha, const void *p, const double *q, double *x, double *r,
+                    void *rounded, double *square)
 {
+    const double a = *alpha;
     wide squares = {0};
     for (int32_t k = 0; k < count; k += WIDE_WIDTH) {
         const wide residual = *(wide *)(r + k) - a * *(const wide *)(q + k);
@@ -33,23 +34,12 @@ static double advance(int32_t count, double a, const void *p, const double *q, d
         if (rounded)
             *(wide_real *)((real *)rounded + k) = __builtin_convertvector(residual, wide_real);
     }
-    return wide_sum(squares);
-}
-
-static void dot_one(int32_t count, const void *x, const double *y, double *products)
-{
-    *products = dot(count, x, y);
+    *square = wide_sum(squares);
 }
 
 static void add_one(int32_t count, const void *x, const double *a, const void *w, void *y)
 {
     add(count, x, *a, w, y);
-}
-
-static void advance_one(int32_t count, const double *a, const void *p, const double *q, double *x, double *r,
-                        void *rounded, double *squares)
-{
-    *squares = advance(count, *a, p, q, x, r, rounded);
 }
 
 static void from_double(int32_t count, const double *x, void *y)

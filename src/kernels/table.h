@@ -58,9 +58,7 @@ const kernel_table KERNEL_TABLE = {
     .dot = dot,
     .add = add,
     .advance = advance,
-    .dot_each = dot_one,
     .add_each = add_one,
-    .advance_each = advance_one,
     .from_double = from_double,
     .to_double = to_double,
     .gather = gather,
@@ -99,8 +97,8 @@ const kernel_table COLUMN_TABLE = {
     .solve_compact = solve_compact_columns,
     .interpolate_blocks = interpolate_columns,
     .restrict_blocks = restrict_columns,
-    .dot_each = dot_each,
+    .dot = dot_each,
     .add_each = add_each,
-    .advance_each = advance_each,
+    .advance = advance_each,
 };
 #endif

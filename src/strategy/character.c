@@ -1,5 +1,6 @@
 #include "strategy/character.h"
 
+#include "krylov/lanczos.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
 #include "sparse/breadth_first.h"
@@ -207,38 +208,48 @@ bool rows_are_alike(const csr *a)
     return 5 * alike >= 3 * SAMPLES;
 }
 
-/* The reduction of r . D^-1 r by some steps of CG, from a smooth r. `space` holds four vectors. */
-static double jacobi_cg_reduction(const csr *a, double *space)
+typedef struct jacobi {
+    csr a;
+    double *diagonal;
+} jacobi;
+
+static bool divide_by_diagonal(void *context, void *r, void *d)
 {
-    double *diagonal = space;
-    double *r = space + a->rows;
-    double *p = r + a->rows;
-    double *image = p + a->rows;
-    for (int32_t i = 0; i < a->rows; i++) {
-        diagonal[i] = csr_find(a, i, i);
-        r[i] = random_uniform(2, i) * sqrt(diagonal[i]);
-        p[i] = 0.0;
+    const jacobi *ball = context;
+    for (int32_t i = 0; i < ball->a.rows; i++)
+        ((double *)d)[i] = ((const double *)r)[i] / ball->diagonal[i];
+    return true;
+}
+
+static void multiply_ball(void *context, void *x, double scale, void *y)
+{
+    const jacobi *ball = context;
+    for (int32_t i = 0; i < ball->a.rows; i++)
+        ((double *)y)[i] = scale * csr_row_times(&ball->a, i, x);
+}
+
+/* Whether CG converges fast, from a smooth residual, on the neighbourhood of a row. */
+static bool ball_is_easy(const workspace *work, const csr *a, int32_t centre)
+{
+    jacobi ball = {.diagonal = ARENA_NEW(work->scratch, double, BALL_ROWS)};
+    const operator_pair pair = {workspace_keeping(work, work->scratch),
+                                work->kernels->in[PRECISION_DOUBLE],
+                                NULL,
+                                divide_by_diagonal,
+                                &ball,
+                                multiply_ball};
+    lanczos run;
+    if (!ball.diagonal || !neighbourhood(a, centre, BALL_ROWS, work->scratch, &ball.a) ||
+        !lanczos_open(&pair, (held_rows){ball.a.rows, ball.a.rows, NULL}, &run))
+        return false;
+    for (int32_t i = 0; i < ball.a.rows; i++) {
+        ball.diagonal[i] = csr_find(&ball.a, i, i);
+        ((double *)run.v)[i] = random_uniform(2, i) * sqrt(ball.diagonal[i]);
     }
-    double first = 0.0;
-    double before = INFINITY;
-    for (int32_t step = 0;; step++) {
-        double now = 0.0;
-        for (int32_t i = 0; i < a->rows; i++)
-            now += r[i] * r[i] / diagonal[i];
-        first = step == 0 ? now : first;
-        if (step == BALL_STEPS || !(now > 1e-20 * first))
-            return now / first;
-        for (int32_t i = 0; i < a->rows; i++)
-            p[i] = r[i] / diagonal[i] + now / before * p[i];
-        double curvature = 0.0;
-        for (int32_t i = 0; i < a->rows; i++) {
-            image[i] = csr_row_times(a, i, p);
-            curvature += image[i] * p[i];
-        }
-        for (int32_t i = 0; i < a->rows; i++)
-            r[i] -= now / curvature * image[i];
-        before = now;
-    }
+    while (run.steps <= BALL_STEPS)
+        if (!lanczos_step(&run))
+            return run.steps > 0; /* CG has finished */
+    return lanczos_cg_reduction(&run) <= pow(jacobi_rate, BALL_STEPS);
 }
 
 bool jacobi_suffices(const workspace *work, const csr *a, const matrix_survey *survey)
@@ -247,10 +258,7 @@ bool jacobi_suffices(const workspace *work, const csr *a, const matrix_survey *s
         a->rows > BALL_ROWS && !(survey->bandwidth < a->rows / MESH_REACH && constants_are_null(a, 1, 0));
     for (int32_t sample = 0; sample < BALLS && fast; sample++) {
         const arena_mark mark = arena_save(work->scratch);
-        double *space = ARENA_NEW(work->scratch, double, 4 * BALL_ROWS);
-        csr ball;
-        fast = space && neighbourhood(a, random_below(3, sample, a->rows), BALL_ROWS, work->scratch, &ball) &&
-               jacobi_cg_reduction(&ball, space) <= pow(jacobi_rate, 2.0 * BALL_STEPS);
+        fast = ball_is_easy(work, a, random_below(3, sample, a->rows));
         arena_restore(work->scratch, mark);
     }
     return fast;

@@ -48,7 +48,7 @@ static bool time_cycle(engine *e, double *solve, double *update)
         const double solved = clock_seconds();
         combine_additive(finest, 0.0, NULL, d);
         system_multiply(work, e->system, x, NULL, 1.0, image);
-        (void)kernels->advance(padded_length(rows), 1.0, d, image, x, r, NULL);
+        kernels->advance(padded_length(rows), &(double){1.0}, d, image, x, r, NULL, &(double){0.0});
         *solve = fmin(*solve, solved - start);
         *update = fmin(*update, clock_seconds() - solved);
     }

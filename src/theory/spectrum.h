@@ -2,15 +2,16 @@
 #ifndef THEORY_SPECTRUM_H
 #define THEORY_SPECTRUM_H
 
-#include "engine/engine.h"
+#include "hierarchy/cycle.h"
 
 typedef struct spectrum {
     double least, most; /* both lie inside the true interval */
     int32_t steps;      /* 0, with both ends NaN, if one of the caller's solvers fails every time */
 } spectrum;
 
-/* Takes Lanczos steps until ten more move neither end by the relative `tolerance`. The hierarchy must be
- * additive and prepared. The least is not positive if the matrix is not definite. */
-shingle_error spectrum_estimate(engine *e, double tolerance, spectrum *found, failure *why);
+/* Takes Lanczos steps until ten more move neither end by the relative `tolerance`. The pair must be that
+ * of an additive cycle, and its arena is released. The least is not positive if the matrix is not definite.
+ */
+shingle_error spectrum_estimate(const operator_pair *pair, double tolerance, spectrum *found, failure *why);
 
 #endif

@@ -58,7 +58,9 @@ static void try_sums(const trial *t)
             product += at(t, &x, i) * y.numbers[i];
             sum += at(t, &x, 2 * i) + at(t, &x, 2 * i + 1);
         }
-        expect(t, "dot", t->kernels->dot(count, x.numbers, y.numbers), product, 64 * DBL_EPSILON);
+        double found = NAN;
+        t->kernels->dot(count, x.numbers, y.numbers, &found);
+        expect(t, "dot", found, product, 64 * DBL_EPSILON);
         expect(t, "stream", t->kernels->stream(2 * (int64_t)count, x.numbers), sum, 64 * t->epsilon);
     }
 }
@@ -142,8 +144,9 @@ static void try_advance(const trial *t)
     fill(PRECISION_DOUBLE, 3, &old);
     for (int32_t rounds = 0; rounds < 2; rounds++) {
         x = r = old;
-        const double found = t->kernels->advance(COUNT, 0.3, p.numbers, q.numbers, x.numbers, r.numbers,
-                                                 rounds ? rounded.numbers : NULL);
+        double found = NAN;
+        t->kernels->advance(COUNT, &(double){0.3}, p.numbers, q.numbers, x.numbers, r.numbers,
+                            rounds ? rounded.numbers : NULL, &found);
         double squares = 0.0;
         for (int32_t i = 0; i < COUNT; i++) {
             expect(t, "advance x", x.numbers[i], old.numbers[i] + 0.3 * at(t, &p, i), 2 * DBL_EPSILON);

@@ -9,10 +9,11 @@ static void *create(const method_input *in)
 static step_outcome step(void *image, const method_input *in, round_summary round)
 {
     approximation *now = in->now;
-    double descent = 0.0;
+    double curvature = 0.0, descent = 0.0;
     if (round.no_correction)
         return STEP_TAKEN;
-    const step_outcome outcome = judge_curvature(now, now->d, multiply_and_dot(now, now->d, image, &descent));
+    multiply_and_dot(now, now->d, image, &curvature, &descent);
+    const step_outcome outcome = judge_curvature(now, now->d, curvature);
     double along = 0.0;
     double square = 0.0;
     for (int32_t i = 0; i < now->rows; i++) {
@@ -20,7 +21,7 @@ static step_outcome step(void *image, const method_input *in, round_summary roun
         square += ((double *)image)[i] * ((double *)image)[i];
     }
     if (outcome == STEP_TAKEN)
-        advance(now, along / square, now->d, image);
+        advance(now, &(double){along / square}, now->d, image);
     return outcome;
 }
 
