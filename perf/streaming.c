@@ -54,7 +54,7 @@ typedef struct passes {
 static shingle_error time_passes(shingle_solver *solver, void *result)
 {
     const engine *e = &solver->core;
-    round_state *finest = cycle_round(e->cycle, 0);
+    round_state *finest = cycle_round(e->m.cycle, 0);
     passes *best = result;
     float *r = vector_create(e->work.team, e->work.keep, e->system->rows, sizeof(float));
     double *x = vector_create(e->work.team, e->work.keep, e->system->rows, sizeof(double));
@@ -108,7 +108,7 @@ void report_streaming(double bandwidth)
         passes best = {INFINITY, INFINITY};
         if (solver_run_on_system(solver, time_passes, &best) != SHINGLE_OK)
             give_up(shingle_message(solver));
-        const local_set *locals = cycle_round(solver->core.cycle, 0)->locals;
+        const local_set *locals = cycle_round(solver->core.m.cycle, 0)->locals;
         const double local = local_bytes(locals) / best.local_seconds;
         const double product = product_bytes(&solver->core.system->matrix) / best.product_seconds;
         printf("%-13s%10d%16.3g%8.1f%6.0f%%%14.1f%6.0f%%\n", MODELS[m].name, work.data->rows,

@@ -30,17 +30,18 @@ static void describe(shingle_solver *solver)
     const rank_hierarchy *across = solver->across;
     engine *core = &solver->core;
     report *figures = &solver->figures;
-    core->choice[0] = '\0';
-    engine_explain(core, "levels across %d ranks", solver->ranks.calls.count);
+    core->record = (decisions){.names = ""};
+    decide(&core->record, "across-ranks", "levels across %d ranks", solver->ranks.calls.count);
     if (across->redistributed)
-        engine_explain(
-            core, "the rows are dealt out anew in compact regions, since the given ranges are scattered");
+        decide(&core->record, "redistributed",
+               "the rows are dealt out anew in compact regions, since the given ranges are scattered");
     figures->unknowns = across->survey.rows;
     figures->nonzeros = across->survey.entries;
     figures->identity_rows = (double)across->identity_rows;
     figures->null_dimension = across->null_space.count;
     figures->kernel = core->work.kernels->name;
-    figures->choice = core->choice;
+    figures->choice = core->record.words;
+    figures->decisions = core->record.names;
     figures->strategy = "multilevel";
     figures->cycle = across->plan.cycle == CYCLE_SYMMETRIC ? "symmetric" : "restricted";
     figures->precision = across->local->kernels->precision == PRECISION_SINGLE ? "single" : "double";
@@ -150,11 +151,11 @@ typedef struct application {
 static shingle_error apply(shingle_solver *solver, void *arguments)
 {
     const application *call = arguments;
-    const rank_faults faults = {&solver->core, &solver->faults, solver->options.faults.seed,
-                                solver->lost_ranks};
+    const rank_faults faults = {&solver->core.work, &solver->hints, &solver->faults,
+                                solver->options.faults.seed, solver->lost_ranks};
     round_counts counts = {0};
     if ((!solver->faults_bound && !bind_faults(solver, &faults)) ||
-        !emulator_watch_tasks(&solver->faults, &solver->core))
+        !emulator_watch_tasks(&solver->faults, solver->core.work.team, &solver->hints))
         return error_unless(solver, false);
     const bool applied = rank_hierarchy_apply(solver->across, &faults, call->r, call->z, &counts);
     solver->figures.discarded_time_share = emulator_stop_watching(solver->core.work.team);

@@ -110,11 +110,12 @@ void report_setup(report *figures, const engine *e)
     figures->identity_rows = e->system->record.moved_columns;
     figures->null_dimension = e->system->null.dimension;
     figures->kernel = e->work.kernels->name;
-    figures->choice = e->choice;
+    figures->choice = e->record.words;
+    figures->decisions = e->record.names;
     figures->peak_bytes = (double)atomic_load(&e->account->peak);
     figures->subdomains = figures->levels = 0.0;
-    if (e->h)
-        describe_hierarchy(figures, e->h, e->plan.cycle);
+    if (e->m.h)
+        describe_hierarchy(figures, e->m.h, e->m.plan.cycle);
 }
 
 void report_solve(report *figures, const solve_result *result, const emulator *faults)

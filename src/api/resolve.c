@@ -49,7 +49,7 @@ static shingle_error refuse_conflicts(const settings *values, const problem_hint
         {plan->coarse_cells > 0 && plan->grid[0] == 0, "coarse-cells needs grid"},
         {plan->strategy == STRATEGY_DIRECT && several,
          "strategy direct has one subdomain, but several were asked for"},
-        {plan->precision == PRECISE_SINGLE &&
+        {plan->precision == PRECISION_SINGLE &&
              (values->iteration.method == METHOD_ACCELERATED || hints->callback.solve),
          "precision single cannot serve the accelerated method or a subspace solver"},
         {!kernels_for((instruction_set)values->kernel), "kernel: this processor lacks that instruction set"}};

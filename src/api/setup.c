@@ -16,7 +16,7 @@ static expected_losses losses_under(const fault_settings *faults)
 /* Whether faults have been asked for since `auto` chose one factor. */
 static bool factor_hides_faults(const engine *core, expected_losses losses)
 {
-    return core->h && hierarchy_is_direct(core->h) && core->asked.strategy == STRATEGY_AUTO &&
+    return core->m.h && hierarchy_is_direct(core->m.h) && core->asked.strategy == STRATEGY_AUTO &&
            losses > core->losses && faults_need_subdomains(losses, core->system->rows);
 }
 
@@ -46,13 +46,13 @@ static shingle_error take_options(shingle_solver *solver, bool theory)
 static bool is_damaged(shingle_solver *solver)
 {
     const engine *core = &solver->core;
-    return core->keeps_raw && hierarchy_is_usable(core->h) && core->system->raw.rows > 0 &&
+    return core->keeps_raw && hierarchy_is_usable(core->m.h) && core->system->raw.rows > 0 &&
            !stored_numbers_are_intact(&solver->context);
 }
 
 shingle_error solver_require_definite(shingle_solver *solver)
 {
-    if (!hierarchy_is_usable(solver->core.h))
+    if (!hierarchy_is_usable(solver->core.m.h))
         return FAIL(&solver->why, SHINGLE_ERROR_NOT_DEFINITE, "the matrix is not positive definite");
     return SHINGLE_OK;
 }
@@ -60,7 +60,7 @@ shingle_error solver_require_definite(shingle_solver *solver)
 static shingle_error conclude_setup(shingle_solver *solver, shingle_error error, double started)
 {
     engine *core = &solver->core;
-    if (error == SHINGLE_OK && core->keeps_raw && hierarchy_is_usable(core->h)) {
+    if (error == SHINGLE_OK && core->keeps_raw && hierarchy_is_usable(core->m.h)) {
         /* Checks vouch for the stored numbers from this moment on. */
         error = solver_bind_faults(solver);
         seal_stored_numbers(&solver->context);
@@ -103,9 +103,9 @@ shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory)
         system_forget_caller(core->system);
     if (theory && is_damaged(solver) && conclude_setup(solver, engine_repair(core, &solver->why), started))
         return solver->why.code;
-    if (!solver->hints_changed && (core->h || core->system->record.indefinite_row >= 0))
+    if (!solver->hints_changed && (core->m.h || core->system->record.indefinite_row >= 0))
         return SHINGLE_OK;
-    return conclude_setup(solver, engine_rebuild(core, NULL, &solver->why), started);
+    return conclude_setup(solver, engine_rebuild(core, &solver->why), started);
 }
 
 static void forget_solves(shingle_solver *solver)

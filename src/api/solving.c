@@ -44,7 +44,7 @@ static shingle_error solve_each(shingle_solver *solver, const solve_call *call)
     shingle_error error = SHINGLE_OK;
     emulator_reset(&solver->faults, &solver->options.faults);
     solver->faults_bound = false;
-    if (!emulator_watch_tasks(&solver->faults, &solver->core))
+    if (!emulator_watch_tasks(&solver->faults, solver->core.work.team, &solver->hints))
         return FAIL_MEMORY(&solver->why);
     head_start head = {0};
     solve_result one;
@@ -145,11 +145,11 @@ static shingle_error precondition(shingle_solver *solver, void *arguments)
         solver->faults_bound = true;
         solver->figures.solves_attempted = solver->figures.solves_discarded = 0.0;
     }
-    if (!emulator_watch_tasks(&solver->faults, core))
+    if (!emulator_watch_tasks(&solver->faults, solver->core.work.team, &solver->hints))
         return FAIL_MEMORY(&solver->why);
     const shingle_error error = apply_preconditioner(&solver->context, call->b, call->x, &solver->why);
     solver->figures.discarded_time_share = emulator_stop_watching(core->work.team);
-    const round_counts counts = cycle_take_counts(core->cycle);
+    const round_counts counts = cycle_take_counts(core->m.cycle);
     solver->figures.solves_attempted += (double)counts.attempted;
     solver->figures.solves_discarded += (double)counts.discarded;
     return error;

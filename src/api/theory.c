@@ -25,7 +25,7 @@ static double relaxation_in_force(const shingle_solver *solver, spectrum ends)
         return 1.0 / ends.most;
     if (given->parameters.relaxation > 0.0)
         return given->parameters.relaxation;
-    return tuned_relaxation(&solver->core, &solver->faults.referee,
+    return tuned_relaxation(solver->core.m.h, &solver->hints.weights, &solver->faults.referee,
                             given->parameters.lambda_max > 0.0 ? given->parameters.lambda_max
                                                                : widened_spectrum(ends).most);
 }
@@ -125,7 +125,8 @@ static shingle_error measure(shingle_solver *solver, void *constants)
 {
     if (prepare_additive(solver) != SHINGLE_OK)
         return solver->why.code;
-    return cost_measure(&solver->core, constants, &solver->why);
+    const operator_pair pair = engine_pair(&solver->core);
+    return cost_measure(&pair, constants, &solver->why);
 }
 
 shingle_error shingle_predict_cost(shingle_solver *solver)

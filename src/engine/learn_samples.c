@@ -14,7 +14,7 @@ enum { K = BLOCK_COLUMNS };
 /* Beside the largest eigenvalue of X^T A X, one that stands for a dependent column. */
 static const double dependent = 1e-13;
 
-typedef struct lesson {
+typedef struct inverse_iteration {
     cg_run cg;
     double *image; /* A X */
     const csr *a;
@@ -23,11 +23,11 @@ typedef struct lesson {
     double *diagonal;
     double (*grams)[2][K * K]; /* X^T A X and X^T D X, by item */
     double rotation[K * K], theta[K];
-} lesson;
+} inverse_iteration;
 
 static void load_rows(void *context, int32_t begin, int32_t end)
 {
-    const lesson *job = context;
+    const inverse_iteration *job = context;
     for (int64_t i = begin; i < end; i++) {
         job->diagonal[i] = csr_find(job->a, (int32_t)i, (int32_t)i);
         for (int64_t c = 0; c < K; c++) {
@@ -41,7 +41,7 @@ static void load_rows(void *context, int32_t begin, int32_t end)
 
 static void sum_grams(void *context, int32_t begin, int32_t end)
 {
-    const lesson *job = context;
+    const inverse_iteration *job = context;
     double sums[2][K * K] = {0};
     for (int64_t i = begin; i < end; i++) {
         const double *x = job->cg.now.x + i * K;
@@ -67,7 +67,7 @@ static void multiply_small(const double *left, bool transposed, const double *ri
 }
 
 /* Finds the rotation that takes X to Ritz vectors of unit energy, and their values. */
-static void find_ritz_pairs(lesson *job)
+static void find_ritz_pairs(inverse_iteration *job)
 {
     double energy[K * K] = {0};
     double mass[K * K] = {0};
@@ -98,7 +98,7 @@ static void find_ritz_pairs(lesson *job)
 /* X = V = the Ritz vectors, and R = D V Theta - A V. */
 static void rotate_rows(void *context, int32_t begin, int32_t end)
 {
-    const lesson *job = context;
+    const inverse_iteration *job = context;
     for (int64_t i = begin; i < end; i++) {
         double v[K] = {0};
         double image[K] = {0};
@@ -116,7 +116,7 @@ static void rotate_rows(void *context, int32_t begin, int32_t end)
     }
 }
 
-static void take_ritz_vectors(const engine *e, lesson *job)
+static void take_ritz_vectors(const engine *e, inverse_iteration *job)
 {
     multiply_iterate(&job->cg.now, job->image);
     team_for_ranges(e->work.team, job->a->rows, ROW_GRAIN, sum_grams, job);
@@ -127,21 +127,21 @@ static void take_ritz_vectors(const engine *e, lesson *job)
 /* The constants that are known to be null come first, and the samples after them. */
 static bool make_room(engine *e, const csr *a)
 {
-    const mode_choice choice = choice_of_samples(a, e->h->block);
+    const mode_choice choice = choice_of_samples(a, e->m.h->block);
     const dense modes = {a->rows, choice.fixed + K, NULL};
     forget_modes(e);
     double *values = ARENA_ZEROED(e->learnt_memory, double, (int64_t)modes.rows *modes.count);
     for (int64_t i = 0; i < a->rows && values; i++)
-        if (i % e->h->block < choice.fixed)
-            values[i % e->h->block * a->rows + i] = 1.0;
+        if (i % e->m.h->block < choice.fixed)
+            values[i % e->m.h->block * a->rows + i] = 1.0;
     if (values)
-        e->learnt = (learnt_modes){{modes.rows, modes.count, values}, choice, .lessons = e->learnt.lessons};
+        e->learnt = (learnt_modes){{modes.rows, modes.count, values}, choice, .rounds = e->learnt.rounds};
     return values != NULL;
 }
 
 bool learn_samples(engine *e, const csr *a)
 {
-    lesson job = {.a = a, .from_noise = e->learnt.modes.count <= 1};
+    inverse_iteration job = {.a = a, .from_noise = e->learnt.modes.count <= 1};
     job.diagonal = ARENA_NEW(e->work.scratch, double, a->rows);
     job.grams = arena_alloc(e->work.scratch, pieces_of(a->rows, ROW_GRAIN), sizeof *job.grams);
     if (!engine_open_cg(e, e->work.scratch, K, &job.cg) || (job.from_noise && !make_room(e, a)))
@@ -158,7 +158,7 @@ bool learn_samples(engine *e, const csr *a)
             finite &= cg_step(&job.cg) != STEP_NOT_FINITE;
         take_ritz_vectors(e, &job);
     }
-    e->learnt.lessons++;
+    e->learnt.rounds++;
     if (!finite || !isfinite(job.cg.now.norm + job.rotation[0]))
         forget_modes(e);
     return true;

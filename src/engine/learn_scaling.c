@@ -19,7 +19,7 @@ static const double jacobi_length = 2.0 / 3.0;
 void forget_modes(engine *e)
 {
     arena_release(e->learnt_memory);
-    e->learnt = (learnt_modes){.lessons = e->learnt.lessons};
+    e->learnt = (learnt_modes){.rounds = e->learnt.rounds};
 }
 
 /* Takes Jacobi steps on A v = 0, each of which at most halves an entry, and makes the largest entry 1. The

@@ -37,6 +37,8 @@ static inline linear_system *other_slot(engine *e, const linear_system *slot)
 
 /* ---- learn_scaling.c and learn_samples.c: the modes. All are false when out of memory. ---- */
 
+void forget_modes(engine *e);
+
 /* Guesses, without a hierarchy, the one slow vector of diffusion whose unknowns have been scaled or have
  * changed sign. It learns nothing if the matrix is no such thing. */
 bool guess_scaling(engine *e, const csr *a);
@@ -46,18 +48,12 @@ bool guess_scaling(engine *e, const csr *a);
 bool learn_scaling(engine *e, const csr *a);
 bool learn_samples(engine *e, const csr *a);
 
-/* ---- build.c: the hierarchy. Like the learning, it takes the matrix with its pins. ---- */
+/* ---- build.c: the preconditioner. Like the learning, it takes the matrix with its pins. ---- */
 
-void drop_hierarchy(engine *e);
-
-/* For a plan, or if that is NULL, for the one that `auto` picks. */
-shingle_error build_hierarchy(engine *e, const csr *a, const splitting_plan *plan, failure *why);
-
-shingle_error estimate_factor(engine *e, const csr *a, failure *why);
-/* Leaves the hierarchy as it is if the factor costs more than that, or does not fit. */
-shingle_error build_direct(engine *e, const csr *a, double most_price, failure *why);
-
-/* Keeps the structure. */
-shingle_error refresh_hierarchy(engine *e, const csr *a, failure *why);
+void drop_preconditioner(engine *e);
+/* Makes a move, and those that the strategy asks for after it. Returns the status of the last. */
+setup_status follow_moves(engine *e, const csr *a, move next, bool is_first, allowance *limit);
+/* Forgets all earlier choices, and follows the strategy from its first move. */
+shingle_error build_afresh(engine *e, const csr *a, failure *why);
 
 #endif

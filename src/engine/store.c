@@ -1,8 +1,6 @@
 /* From the caller's matrix to the stored system. */
 #include "engine/steps.h"
 #include "sparse/renumber.h"
-#include "strategy/character.h"
-#include "strategy/first_plan.h"
 #include "strategy/modes.h"
 
 #include <string.h>
@@ -36,28 +34,6 @@ static shingle_error find_null_space(engine *e, csr *a, failure *why)
     return found && null_space_pin(&system->null, e->work.keep, a) ? SHINGLE_OK : FAIL_MEMORY(why);
 }
 
-/* Brings the unknowns of each node together, or else neighbours. False when out of memory. */
-static bool renumber(engine *e, const import_record *like, imported_matrix *matrix)
-{
-    const matrix_survey *survey = &matrix->record.survey;
-    csr *a = &matrix->a;
-    if (like)
-        return !like->order || import_renumber(&e->work, like->order, a, &matrix->record);
-    const int32_t block = unknowns_to_a_node(&e->asked, e->hints, a, survey);
-    const bool may_have_fields = block == 1 && !is_mostly_dominant(survey, a->rows) &&
-                                 !e->hints->coordinates.values && !e->hints->near_null.values;
-    const int32_t fields = may_have_fields ? detect_fields(a) : 1;
-    if (fields == 1) {
-        const workspace passing = workspace_keeping(&e->work, e->work.scratch);
-        return !renumbering_pays(&e->work, a, survey) ||
-               import_renumber(&e->work, order_for_locality(&passing, a, block), a, &matrix->record);
-    }
-    int32_t *order = ARENA_NEW(e->work.scratch, int32_t, a->rows);
-    for (int32_t i = 0; i < a->rows && order; i++)
-        order[i] = i % fields * (a->rows / fields) + i / fields;
-    return order && import_renumber(&e->work, order, a, &matrix->record);
-}
-
 shingle_error import_for(engine *e, const raw_matrix *raw, const import_record *like, imported_matrix *matrix,
                          failure *why)
 {
@@ -67,7 +43,10 @@ shingle_error import_for(engine *e, const raw_matrix *raw, const import_record *
         return why->code;
     if (plan_check(&e->asked, e->hints, a->rows, why) != SHINGLE_OK)
         return why->code;
-    if (may_renumber(&e->asked, e->hints) && !renumber(e, like, matrix))
+    const setup_input in = {NULL, &matrix->record.survey, a, &e->asked, &e->asked, e->hints, &e->learnt};
+    const int32_t *order = like ? like->order : NULL;
+    if (may_renumber(&in) && ((!like && !choose_order(&e->work, &in, &order)) ||
+                              (order && !import_renumber(&e->work, order, a, &matrix->record))))
         return FAIL_MEMORY(why);
     return check_null_space(e, a, &matrix->record, why);
 }
@@ -94,17 +73,6 @@ shingle_error store_system(engine *e, linear_system *slot, imported_matrix *matr
     return find_null_space(e, &matrix->a, why);
 }
 
-/* Hints may have come since the set-up, and a renumbering must keep the nodes that they speak of whole. */
-static bool may_keep_numbering(const engine *e)
-{
-    const int32_t *order = e->system->record.order;
-    const int32_t block = given_node_size(&e->asked, e->hints, e->system->rows);
-    bool whole = may_renumber(&e->asked, e->hints);
-    for (int32_t i = 0; i < e->system->rows && whole && block > 1; i++)
-        whole = order[i] - i % block == order[i - i % block] && order[i] % block == i % block;
-    return whole;
-}
-
 /* Stores the system again in the caller's numbering. After an error the engine has none. */
 static shingle_error restore_numbering(engine *e, csr *a, failure *why)
 {
@@ -121,8 +89,9 @@ static shingle_error restore_numbering(engine *e, csr *a, failure *why)
 
 shingle_error update_system(engine *e, csr *a, failure *why)
 {
+    const setup_input in = engine_input(e, NULL);
     if (system_rows(&e->work, e->system, a, why) != SHINGLE_OK ||
-        (e->system->record.order && !may_keep_numbering(e) && restore_numbering(e, a, why) != SHINGLE_OK) ||
+        (e->system->record.order && !may_keep_numbering(&in) && restore_numbering(e, a, why) != SHINGLE_OK) ||
         check_null_space(e, a, &e->system->record, why) != SHINGLE_OK)
         return why->code;
     return find_null_space(e, a, why);

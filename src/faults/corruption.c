@@ -53,12 +53,12 @@ static void enter_region(void *context, region found)
 
 /* Equal slices and factors share their storage as far as one thread has made them. So that a flip strikes the
  * same numbers on any team, its victim first gets a copy of its own, if there is room. */
-static char *own_numbers(const engine *e, region victim)
+static char *own_numbers(const fault_target *target, region victim)
 {
-    const sliced *matrix = &e->system->matrix;
+    const sliced *matrix = &target->system->matrix;
     const bool of_system =
         (uintptr_t)victim.holder - (uintptr_t)matrix->slices < (size_t)matrix->count * sizeof(slice);
-    arena *memory = of_system ? e->system->memory : e->h->structure;
+    arena *memory = of_system ? target->system->memory : target->h->structure;
     void *copy = victim.holder ? arena_alloc(memory, victim.count, victim.size) : NULL;
     arena_clear_failure(memory);
     if (!copy)
@@ -68,24 +68,24 @@ static char *own_numbers(const engine *e, region victim)
     return copy;
 }
 
-int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const engine *e, const region *vectors,
-                       int32_t vector_count)
+int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const fault_target *target,
+                       const region *vectors, int32_t vector_count)
 {
     int32_t flipped = 0;
-    for (int32_t target = TARGET_FACTORS; target <= TARGET_VECTORS; target++) {
-        const uint64_t own = random_key(key, target);
-        if (!is_struck(settings, own, target))
+    for (int32_t kind = TARGET_FACTORS; kind <= TARGET_VECTORS; kind++) {
+        const uint64_t own = random_key(key, kind);
+        if (!is_struck(settings, own, kind))
             continue;
         lottery draw = {random_key(own, 2), .seen = 0};
-        if (target != TARGET_VECTORS)
-            regions_visit(e->h, &e->system->matrix, (stored_kind)(STORED_FACTORS + target - TARGET_FACTORS),
-                          enter_region, &draw);
-        for (int32_t v = 0; v < vector_count && target == TARGET_VECTORS; v++)
+        if (kind != TARGET_VECTORS)
+            regions_visit(target->h, &target->system->matrix,
+                          (stored_kind)(STORED_FACTORS + kind - TARGET_FACTORS), enter_region, &draw);
+        for (int32_t v = 0; v < vector_count && kind == TARGET_VECTORS; v++)
             enter_region(&draw, vectors[v]);
         if (!draw.winner.numbers)
             continue;
-        team_wait_for_stragglers(e->work.team); /* a late task may be reading a factor */
-        flip_bit(settings, own, own_numbers(e, draw.winner) + (size_t)draw.place * draw.winner.size,
+        team_wait_for_stragglers(target->work.team); /* a late task may be reading a factor */
+        flip_bit(settings, own, own_numbers(target, draw.winner) + (size_t)draw.place * draw.winner.size,
                  draw.winner.size);
         flipped++;
     }

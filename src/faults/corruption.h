@@ -12,7 +12,7 @@ int32_t corrupt_result(const fault_settings *settings, uint64_t key, const round
                        int32_t subdomain);
 
 /* Once a step: flips a bit in each targeted kind of memory, with the chance corrupt_rate for each. */
-int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const engine *e, const region *vectors,
-                       int32_t vector_count);
+int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const fault_target *target,
+                       const region *vectors, int32_t vector_count);
 
 #endif

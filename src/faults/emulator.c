@@ -88,11 +88,11 @@ static void tamper(void *context, const round_state *round, int32_t subdomain)
 }
 
 /* The caller's chances, or else chances in proportion to the subproblems' sizes; NULL for uniform ones. */
-static const double *chances_for(const emulator *faults, const engine *e, const round_state *round)
+static const double *chances_for(const emulator *faults, const fault_target *target, const round_state *round)
 {
-    if (!faults->referee.by_chance || e->hints->chances.values)
-        return faults->referee.by_chance ? e->hints->chances.values : NULL;
-    const transfer p = hierarchy_interpolation(e->h);
+    if (!faults->referee.by_chance || target->hints->chances.values)
+        return faults->referee.by_chance ? target->hints->chances.values : NULL;
+    const transfer p = hierarchy_interpolation(target->h);
     double *chance = ARENA_NEW(faults->memory, double, round->count);
     for (int32_t s = 0; s < round->count && chance; s++)
         chance[s] = s < round->locals->count ? round->locals->place[s].rows : p.columns * p.block;
@@ -104,7 +104,7 @@ static int32_t share_of(int32_t total, int32_t part, int32_t parts)
     return (int32_t)((int64_t)total * part / parts);
 }
 
-static bool create_pools(emulator *faults, const engine *e, const round_state *round)
+static bool create_pools(emulator *faults, const fault_target *target, const round_state *round)
 {
     const int32_t l = round->level;
     const fault_settings *settings = &faults->settings;
@@ -112,7 +112,7 @@ static bool create_pools(emulator *faults, const engine *e, const round_state *r
     const int32_t dealt = served ? round->locals->count : round->count;
     const int32_t count = served ? min_int(settings->servers, dealt) : 1;
     const int32_t workers = l == 0 && settings->workers > 0 ? min_int(settings->workers, dealt) : dealt;
-    const double *chance = l == 0 ? chances_for(faults, e, round) : NULL;
+    const double *chance = l == 0 ? chances_for(faults, target, round) : NULL;
     pool *pools = faults->pools[l] = ARENA_NEW(faults->memory, pool, count);
     for (int32_t p = 0; p < count && !arena_failed(faults->memory); p++) {
         const int32_t first = share_of(dealt, p, count);
@@ -125,29 +125,30 @@ static bool create_pools(emulator *faults, const engine *e, const round_state *r
     return !arena_failed(faults->memory);
 }
 
-static shingle_error create_network(emulator *faults, engine *e, failure *why)
+static shingle_error create_network(emulator *faults, const fault_target *target, failure *why)
 {
     const uint64_t key = key_for(faults, DRAW_OUTAGE, 0);
     bool created = true;
     if (faults->settings.network == NETWORK_THREADS) {
-        created = outages_create(faults->memory, &faults->settings, key, team_capacity(e->work.team),
+        created = outages_create(faults->memory, &faults->settings, key, team_capacity(target->work.team),
                                  &faults->threads);
     } else if (faults->settings.network == NETWORK_LOCAL) {
-        const workspace work = workspace_keeping(&e->work, faults->memory);
-        const transfer p = hierarchy_interpolation(e->h);
-        if (system_keep_rows(&e->work, e->system, why) != SHINGLE_OK)
+        const workspace work = workspace_keeping(&target->work, faults->memory);
+        const transfer p = hierarchy_interpolation(target->h);
+        if (system_keep_rows(&target->work, target->system, why) != SHINGLE_OK)
             return why->code;
-        created = local_network_create(&work, &faults->settings, key, cycle_round(e->cycle, 0)->locals, &p,
-                                       &e->system->kept_rows, &faults->net);
+        created = local_network_create(&work, &faults->settings, key, cycle_round(target->cycle, 0)->locals,
+                                       &p, &target->system->kept_rows, &faults->net);
     } else {
-        for (int32_t l = 0; created && l < e->h->level_count; l++)
-            created = !cycle_round(e->cycle, l) || create_pools(faults, e, cycle_round(e->cycle, l));
+        for (int32_t l = 0; created && l < target->h->level_count; l++)
+            created =
+                !cycle_round(target->cycle, l) || create_pools(faults, target, cycle_round(target->cycle, l));
     }
-    arena_release(e->work.scratch);
+    arena_release(target->work.scratch);
     return created ? SHINGLE_OK : FAIL_MEMORY(why);
 }
 
-static shingle_error check_fit(const emulator *faults, const engine *e, failure *why)
+static shingle_error check_fit(const emulator *faults, const fault_target *target, failure *why)
 {
     const fault_settings *settings = &faults->settings;
     const bool served = settings->network == NETWORK_SERVER_CLIENT;
@@ -158,11 +159,11 @@ static shingle_error check_fit(const emulator *faults, const engine *e, failure 
         return FAIL(why, SHINGLE_ERROR_OPTION,
                     "workers is %d, which leaves some of the %d servers without a client", settings->workers,
                     settings->servers);
-    if (settings->network == NETWORK_LOCAL && e->system->apply)
+    if (settings->network == NETWORK_LOCAL && target->system->apply)
         return FAIL(why, SHINGLE_ERROR_OPTION,
                     "network local needs a matrix, to find each node's neighbours");
     for (int32_t k = 0; k < 2; k++) {
-        const per_subproblem *given = k == 0 ? &e->hints->weights : &e->hints->chances;
+        const per_subproblem *given = k == 0 ? &target->hints->weights : &target->hints->chances;
         if (given->values && given->count != faults->referee.subproblems)
             return FAIL(why, SHINGLE_ERROR_OPTION, "%d %s were given for %d subproblems", given->count,
                         k == 0 ? "weights" : "probabilities", faults->referee.subproblems);
@@ -172,19 +173,19 @@ static shingle_error check_fit(const emulator *faults, const engine *e, failure 
 
 /* Under the scope `all`, a single subdomain is not lost as a whole: the tasks of its triangular solves are.
  */
-static bool loses_subproblems(const emulator *faults, const engine *e)
+static bool loses_subproblems(const emulator *faults, const fault_target *target)
 {
-    return !(faults->settings.scope == SCOPE_ALL && hierarchy_is_direct(e->h) &&
+    return !(faults->settings.scope == SCOPE_ALL && hierarchy_is_direct(target->h) &&
              faults->settings.network != NETWORK_LOCAL);
 }
 
-static bool needs_referee(const emulator *faults, const engine *e)
+static bool needs_referee(const emulator *faults, const fault_target *target)
 {
     const fault_settings *settings = &faults->settings;
-    return (workers_can_fail(settings) && loses_subproblems(faults, e)) ||
+    return (workers_can_fail(settings) && loses_subproblems(faults, target)) ||
            settings->network == NETWORK_LOCAL || faults->referee.workers < faults->referee.subproblems ||
            settings->corrupt_rate > 0.0 || settings->stall_rate > 0.0 || settings->deadline_ms > 0.0 ||
-           checks_are_on(settings) || e->hints->callback.solve;
+           checks_are_on(settings) || target->hints->callback.solve;
 }
 
 static double mean_share(const emulator *faults)
@@ -222,7 +223,7 @@ void emulator_reset(emulator *faults, const fault_settings *settings)
                                                                settings->corrupt_target == TARGET_MATRIX);
     const bool checks = checks_are_on(settings);
     *faults = (emulator){{checks, flips_matrix && !checks, settings->workers > 0,
-                          .ranks = settings->sampling == SAMPLING_GREEDY},
+                          .samples_greedily = settings->sampling == SAMPLING_GREEDY},
                          *settings,
                          faults->memory,
                          .down_share = outage_share(settings)};
@@ -230,13 +231,12 @@ void emulator_reset(emulator *faults, const fault_settings *settings)
                                 key_for(faults, DRAW_TASK_LOSS, 0), .poison = settings->poison != 0};
 }
 
-bool emulator_watch_tasks(emulator *faults, const engine *e)
+bool emulator_watch_tasks(emulator *faults, thread_team *team, const problem_hints *hints)
 {
     const fault_settings *settings = &faults->settings;
     const bool may_discard = workers_can_fail(settings) || settings->corrupt_rate > 0.0 ||
-                             settings->deadline_ms > 0.0 || checks_are_on(settings) ||
-                             e->hints->callback.solve;
-    return !may_discard || ledger_open(e->work.team, &faults->tasks);
+                             settings->deadline_ms > 0.0 || checks_are_on(settings) || hints->callback.solve;
+    return !may_discard || ledger_open(team, &faults->tasks);
 }
 
 double emulator_stop_watching(thread_team *team)
@@ -246,7 +246,7 @@ double emulator_stop_watching(thread_team *team)
     return times.all > 0.0 ? times.discarded / times.all : 0.0;
 }
 
-shingle_error referee_bind(solve_referee *referee, engine *e, failure *why)
+shingle_error referee_bind(solve_referee *referee, const fault_target *target, failure *why)
 {
     emulator *faults = (emulator *)referee;
     const fault_settings *settings = &faults->settings;
@@ -257,7 +257,7 @@ shingle_error referee_bind(solve_referee *referee, engine *e, failure *why)
     faults->tasks.down = NULL;
     faults->rounds = (round_referee){.context = faults,
                                      .choose = choose,
-                                     .judge = loses_subproblems(faults, e) ? judge : NULL,
+                                     .judge = loses_subproblems(faults, target) ? judge : NULL,
                                      .delay = settings->stall_rate > 0.0 ? delay : NULL,
                                      .tamper = settings->corrupt_rate > 0.0 ? tamper : NULL,
                                      .retries = settings->on_fault == ON_FAULT_RETRY ? settings->retries : 0,
@@ -265,30 +265,33 @@ shingle_error referee_bind(solve_referee *referee, engine *e, failure *why)
                                      .checks = referee->checks,
                                      .poison = settings->poison != 0,
                                      .filling = (hole_filling)settings->filling};
-    referee->subproblems = cycle_round(e->cycle, 0)->count;
+    referee->subproblems = cycle_round(target->cycle, 0)->count;
     referee->workers = settings->workers > 0 ? settings->workers : referee->subproblems;
-    referee->rounds = needs_referee(faults, e) ? &faults->rounds : NULL;
+    referee->rounds = needs_referee(faults, target) ? &faults->rounds : NULL;
     referee->by_chance = referee->workers < referee->subproblems &&
                          (settings->sampling == SAMPLING_WEIGHTED ||
-                          (settings->sampling == SAMPLING_AUTO && e->hints->chances.values));
+                          (settings->sampling == SAMPLING_AUTO && target->hints->chances.values));
     referee->uniform = settings->network == NETWORK_MASTER_WORKER &&
-                       (referee->workers == 1 || !(referee->by_chance || referee->ranks));
+                       (referee->workers == 1 || !(referee->by_chance || referee->samples_greedily));
     referee->drops = faults->down_share > 0.0 && faults->rounds.retries == 0;
-    if (check_fit(faults, e, why) != SHINGLE_OK ||
-        ((referee->rounds || workers_can_fail(settings)) && create_network(faults, e, why) != SHINGLE_OK))
+    if (check_fit(faults, target, why) != SHINGLE_OK || ((referee->rounds || workers_can_fail(settings)) &&
+                                                         create_network(faults, target, why) != SHINGLE_OK))
         return why->code;
     faults->tasks.down = faults->threads.count > 0 ? faults->threads.down : NULL;
     referee->mean_share = mean_share(faults);
     referee->safe_share = safe_share(faults);
-    return SHINGLE_OK;
+    const bool prepared = cycle_prepare(&target->work, target->h, target->cycle, referee->rounds);
+    cycle_round(target->cycle, 0)->weight = target->hints->weights.values;
+    arena_release(target->work.scratch);
+    return prepared ? SHINGLE_OK : FAIL_MEMORY(why);
 }
 
-bool referee_begin_step(solve_referee *referee, const engine *e, double *x, double *r)
+bool referee_begin_step(solve_referee *referee, const fault_target *target, double *x, double *r)
 {
     emulator *faults = (emulator *)referee;
     const bool local = faults->settings.network == NETWORK_LOCAL;
     if (local && x)
-        local_network_store(e->work.team, &faults->net, x, r);
+        local_network_store(target->work.team, &faults->net, x, r);
     faults->step++;
     faults->play = faults->attempt = 0;
     for (int32_t l = 0; l < MOST_LEVELS; l++) {
@@ -299,15 +302,16 @@ bool referee_begin_step(solve_referee *referee, const engine *e, double *x, doub
     outages_advance(&faults->threads);
     if (local)
         outages_advance(&faults->net.failures);
-    return local && x && local_network_recall(e->work.team, &faults->net, x, r) > 0;
+    return local && x && local_network_recall(target->work.team, &faults->net, x, r) > 0;
 }
 
-void referee_flip_bits(solve_referee *referee, const engine *e, const region *vectors, int32_t count)
+void referee_flip_bits(solve_referee *referee, const fault_target *target, const region *vectors,
+                       int32_t count)
 {
     emulator *faults = (emulator *)referee;
     atomic_fetch_add(
         &faults->injected,
-        corrupt_memory(&faults->settings, key_for(faults, DRAW_MEMORY_FLIP, 0), e, vectors, count));
+        corrupt_memory(&faults->settings, key_for(faults, DRAW_MEMORY_FLIP, 0), target, vectors, count));
 }
 
 bool referee_start_retrying(solve_referee *referee)

@@ -31,7 +31,7 @@ void emulator_reset(emulator *faults, const fault_settings *settings);
 
 /* Between these two, tasks are timed if any result can be thrown away, and lost as the scope says. The first
  * returns false when out of memory; the second gives the share of their time that was discarded. */
-bool emulator_watch_tasks(emulator *faults, const engine *e);
+bool emulator_watch_tasks(emulator *faults, thread_team *team, const problem_hints *hints);
 double emulator_stop_watching(thread_team *team);
 
 #endif

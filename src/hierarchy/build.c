@@ -6,7 +6,12 @@ enum {
     /* On graphs without locality, a smoothed P fills the coarse matrix in. It may have this many times the
      * fine one's entries, plus an allowance for small levels, which are nearly dense anyway. */
     MOST_FILL = 2,
-    FILL_ALLOWANCE = 100000
+    FILL_ALLOWANCE = 100000,
+    /* The visits to each entry of a level's matrix: to find its coarse space, for each entry in a row of P to
+     * form P^T A P, and to find its subdomains. */
+    COARSENING_VISITS = 3,
+    PRODUCT_VISITS = 2,
+    SUBDOMAIN_VISITS = 2
 };
 
 /* What is known of a level until its subdomains are there. */
@@ -83,13 +88,13 @@ static void accept_level(builder *job, const coarse_space *space)
 }
 
 /* Gives level l one of its coarse spaces, if its coarsening finds one. */
-static bool add_coarse_space(builder *job, int32_t l, int32_t which)
+static setup_status add_coarse_space(builder *job, int32_t l, int32_t which)
 {
     draft *fine = &job->drafts[l];
     level *at = &job->h->levels[job->h->level_count];
     for (int32_t k = 0; k < 2; k++)
         if (!at->transfer_memory[k] && !(at->transfer_memory[k] = arena_sibling(job->h->structure)))
-            return false;
+            return SETUP_NO_MEMORY;
     at->parent = l;
     coarse_space space = {.modes.count = 1};
     galerkin_result result = GALERKIN_TOO_DENSE;
@@ -97,37 +102,48 @@ static bool add_coarse_space(builder *job, int32_t l, int32_t which)
         arena_release(at->transfer_memory[0]);
         arena_release(at->transfer_memory[1]);
         arena_reset(job->work.scratch);
+        const double entries = job->h->levels[l].entries;
+        setup_status paid = pay_for_visits(job->h, entries, COARSENING_VISITS);
+        if (paid != SETUP_DONE)
+            return paid;
         const coarsening_request request = {&fine->problem,         which,           sparse,
                                             at->transfer_memory[0], &fine->clusters, NULL};
         const coarsening_result found =
             fine->coarsening.coarsen(fine->coarsening.context, &job->work, &request, &space);
         fine->exact = found == COARSENING_STALLED && l > 0 && fine->problem.a.rows <= MOST_STALLED_ROWS;
         if (found != COARSENED)
-            return found != COARSENING_NO_MEMORY;
+            return done_if(found != COARSENING_NO_MEMORY);
         at->interpolation = space.interpolation;
         at->transfer_entries =
             (double)space.interpolation.start[space.interpolation.rows] * space.interpolation.block;
         at->shift = space.shift;
+        /* The kernels take a whole block of P at once. */
+        const double row_length = (double)space.interpolation.start[space.interpolation.rows] /
+                                  max_int(space.interpolation.rows, 1);
+        paid = pay_for_visits(job->h, entries, PRODUCT_VISITS * row_length);
+        if (paid != SETUP_DONE)
+            return paid;
         result = complete_level(
             job, job->h->level_count,
             sparse ? INT32_MAX : MOST_FILL * (int64_t)csr_entries(&job->h->levels[l].a) + FILL_ALLOWANCE);
     }
     if (result == GALERKIN_DONE)
         accept_level(job, &space);
-    return result != GALERKIN_NO_MEMORY;
+    return done_if(result != GALERKIN_NO_MEMORY);
 }
 
-static bool build_coarse_spaces(builder *job)
+static setup_status build_coarse_spaces(builder *job)
 {
     hierarchy *h = job->h;
+    setup_status status = SETUP_DONE;
     for (int32_t l = 0; l < h->level_count; l++) {
         const int32_t spaces = job->drafts[l].exact ? 0 : job->drafts[l].coarsening.spaces;
         h->levels[l].first_child = h->level_count;
-        for (int32_t which = 0; which < spaces && h->level_count < MOST_LEVELS; which++)
-            if (!add_coarse_space(job, l, which))
-                return false;
+        for (int32_t which = 0; which < spaces && h->level_count < MOST_LEVELS && status == SETUP_DONE;
+             which++)
+            status = add_coarse_space(job, l, which);
     }
-    return true;
+    return status;
 }
 
 static bool place_subdomains(const workspace *work, hierarchy *h, int32_t l, const subdomains *sets,
@@ -145,47 +161,50 @@ static bool place_subdomains(const workspace *work, hierarchy *h, int32_t l, con
     return at->locals && (!h->additive || local_prepare_covers(&keeping, at->locals));
 }
 
-static bool build_subdomains(const builder *job)
+static setup_status cut_level(const builder *job, int32_t l)
 {
     const partitioning *cut = &job->recipe->partitioning;
-    team_begins(job->work.team, DOING_SUBDOMAINS);
-    for (int32_t l = 0; l < job->h->level_count; l++) {
-        subdomains sets;
-        if (job->drafts[l].exact)
-            continue;
-        arena_reset(job->work.scratch);
-        if (!cut->partition(cut->context, &job->work, &job->drafts[l].problem, &job->drafts[l].clusters,
-                            &sets))
-            return false;
-        arena_reset(job->work.scratch);
-        if (sets.count > 0 && !place_subdomains(&job->work, job->h, l, &sets,
-                                                l == 0 ? job->recipe->callback : (subspace_callback){0}))
-            return false;
-    }
-    return true;
+    const setup_status paid = pay_for_visits(job->h, job->h->levels[l].entries, SUBDOMAIN_VISITS);
+    subdomains sets;
+    arena_reset(job->work.scratch);
+    if (paid != SETUP_DONE ||
+        !cut->partition(cut->context, &job->work, &job->drafts[l].problem, &job->drafts[l].clusters, &sets))
+        return paid != SETUP_DONE ? paid : SETUP_NO_MEMORY;
+    arena_reset(job->work.scratch);
+    return done_if(sets.count == 0 ||
+                   place_subdomains(&job->work, job->h, l, &sets,
+                                    l == 0 ? job->recipe->callback : (subspace_callback){0}));
 }
 
 /* All that depends on the pattern. Its temporary memory is gone before the factors take theirs. */
-bool levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h)
+setup_status levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h)
 {
     builder job = {*work, recipe, h, {{recipe->finest, recipe->coarsening, .exact = false}}};
-    const bool built = build_coarse_spaces(&job) && build_subdomains(&job);
+    setup_status status = build_coarse_spaces(&job);
+    team_begins(work->team, DOING_SUBDOMAINS);
+    for (int32_t l = 0; l < h->level_count && status == SETUP_DONE; l++)
+        status = job.drafts[l].exact ? SETUP_DONE : cut_level(&job, l);
     arena_release(work->keep);
     arena_release(work->scratch);
-    return built;
+    return status;
 }
 
-hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe)
+setup_status hierarchy_build(const workspace *work, const hierarchy_recipe *recipe, allowance *limit,
+                             hierarchy **built)
 {
-    hierarchy *h = hierarchy_create(work, recipe);
-    if (h && levels_build_structure(work, recipe, h) &&
-        levels_factor(work, h, recipe->matrix, recipe->keeps_matrices)) {
+    hierarchy *h = *built = hierarchy_create(work, recipe);
+    if (!h)
+        return SETUP_NO_MEMORY;
+    h->limit = limit;
+    setup_status status = levels_build_structure(work, recipe, h);
+    if (status == SETUP_DONE)
+        status = levels_factor(work, h, recipe->matrix, recipe->keeps_matrices);
+    if (status == SETUP_DONE) {
         levels_plan_cycle(h, recipe->rough);
-        if (levels_damp(work, h, recipe->traits))
-            return h;
+        status = done_if(levels_damp(work, h, recipe->traits));
     }
-    hierarchy_destroy(h);
-    return NULL;
+    h->limit = NULL;
+    return final_status(h, status);
 }
 
 static bool analyse_whole(const workspace *work, hierarchy *h, const csr *a, subspace_callback callback,

@@ -5,6 +5,7 @@
 
 #include "coarsen/coarsening.h"
 #include "partition/partition.h"
+#include "runtime/allowance.h"
 #include "sparse/sliced.h"
 
 enum { MOST_LEVELS = 48 };
@@ -47,6 +48,7 @@ typedef struct hierarchy {
     arena *structure; /* what new values leave alone */
     arena *numbers;   /* what they replace */
     arena *matrices;  /* the coarse ones in compressed rows */
+    allowance *limit; /* during a build; NULL for none */
     struct level *levels;
     int32_t level_count;
 } hierarchy;
@@ -54,15 +56,18 @@ typedef struct hierarchy {
 /* Set-up resets work->scratch as it goes. Below, NULL or false means out of memory. */
 
 /* Builds and factors the levels. Between the two it releases work->keep, where the recipe's own arrays may
- * lie. */
-hierarchy *hierarchy_build(const workspace *work, const hierarchy_recipe *recipe);
+ * lie. Each phase is paid for from the allowance, which may be NULL, before it begins. What is built must be
+ * destroyed
+ * whatever the status. */
+setup_status hierarchy_build(const workspace *work, const hierarchy_recipe *recipe, allowance *limit,
+                             hierarchy **built);
 
 /* Prepares a single subdomain, and says what hierarchy_refresh() will take to factor it. */
 hierarchy *hierarchy_plan_direct(const workspace *work, const hierarchy_recipe *recipe, cholesky_cost *cost);
 
 /* Computes all the numbers from a matrix with the pattern of the first, given in both forms. */
-bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,
-                       value_traits traits);
+setup_status hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,
+                               value_traits traits);
 
 /* Factors the batch that holds a subdomain of level l again. `a` is the finest matrix. */
 bool hierarchy_refactor(const workspace *work, hierarchy *h, const csr *a, int32_t l, int32_t subdomain);

@@ -63,18 +63,30 @@ struct cycle_workspace {
     level_vectors at[];
 };
 
+/* Pays for a phase that visits each of so many entries that many times. */
+static inline setup_status pay_for_visits(const hierarchy *h, double entries, double visits)
+{
+    return allowance_spend(h->limit, SPARSE_OPERATION * entries * visits);
+}
+
+/* For a hierarchy whose phases have ended like this. */
+static inline setup_status final_status(const hierarchy *h, setup_status status)
+{
+    return status == SETUP_DONE && !hierarchy_is_usable(h) ? SETUP_NOT_DEFINITE : status;
+}
+
 /* An empty hierarchy with its finest matrix in place, or NULL. */
 hierarchy *hierarchy_create(const workspace *work, const hierarchy_recipe *recipe);
 
-/* Adds the coarse spaces and the subdomains, and releases both arenas of `work`. False when out of memory. */
-bool levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h);
+/* Adds the coarse spaces and the subdomains, and releases both arenas of `work`. */
+setup_status levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h);
 
-/* Forms level l's matrix from its parent's; or all of them again, which is false when out of memory. */
+/* Forms level l's matrix from its parent's; or all of them again. */
 galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l, int64_t most_entries);
-bool levels_form_matrices(const workspace *work, hierarchy *h);
+setup_status levels_form_matrices(const workspace *work, hierarchy *h);
 
-/* Factors every level's subproblems. False when out of memory. */
-bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices);
+/* Factors every level's subproblems. A matrix that is not definite shows in the verdict alone. */
+setup_status levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices);
 /* Sets the restricted cycle's visits, and the usual damping. For `rough`, see the recipe. */
 void levels_plan_cycle(hierarchy *h, bool rough);
 /* Sets each level's damping, measured where the traits do not vouch for the usual one. False when out of

@@ -4,6 +4,9 @@
 /* Rounding leaves a residual a part in the null space, which an unshifted factor would blow up. */
 static const double singular_shift = 1e-7;
 
+/* To each entry of a level's matrix, to gather and factor small subdomains. */
+enum { FACTOR_VISITS = 3 };
+
 /* Only the finest level's rows mean anything to the caller. */
 static void note_verdict(hierarchy *h, int32_t l, factor_report report)
 {
@@ -60,11 +63,22 @@ static factor_report factor_subdomains(const workspace *work, const hierarchy *h
     return local_factor(&structure, h->numbers, at->locals, &at->a);
 }
 
-static void factor_level(const workspace *work, hierarchy *h, int32_t l)
+/* A level that is factored whole is ordered first, which tells its price. */
+static setup_status factor_level(const workspace *work, hierarchy *h, int32_t l)
 {
+    level *at = &h->levels[l];
     arena_reset(work->scratch);
-    if (h->levels[l].a.rows > 0)
-        note_verdict(h, l, (h->levels[l].locals ? factor_subdomains : factor_whole)(work, h, &h->levels[l]));
+    if (at->a.rows == 0)
+        return SETUP_DONE;
+    if (!at->locals && !at->exact)
+        at->exact = cholesky_analyse(work->team, work->kernels, &at->a, h->structure, work->scratch);
+    const setup_status paid = at->locals  ? pay_for_visits(h, at->entries, FACTOR_VISITS)
+                              : at->exact ? allowance_spend(h->limit, cholesky_predict(at->exact).flops)
+                                          : SETUP_NO_MEMORY;
+    if (paid != SETUP_DONE)
+        return paid;
+    note_verdict(h, l, (at->locals ? factor_subdomains : factor_whole)(work, h, at));
+    return done_if(h->verdict.verdict != CHOLESKY_NO_MEMORY);
 }
 
 static void forget_matrix(level *at)
@@ -74,25 +88,26 @@ static void forget_matrix(level *at)
 
 /* The finest level comes last, so that its factors can take the coarse matrices' pages. It is factored even
  * if those are indefinite, since only its own verdict can name a row. */
-bool levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices)
+setup_status levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices)
 {
     const bool usable = hierarchy_is_usable(h);
+    setup_status status = SETUP_DONE;
     team_begins(work->team, DOING_FACTORS);
     h->levels[0].matrix = *matrix;
-    for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h); l++)
-        factor_level(work, h, l);
+    for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h) && status == SETUP_DONE; l++)
+        status = factor_level(work, h, l);
     for (int32_t l = 1; l < h->level_count && !keeps_matrices; l++)
         forget_matrix(&h->levels[l]);
     if (!keeps_matrices)
         arena_release(h->matrices);
-    if (usable && h->verdict.verdict != CHOLESKY_NO_MEMORY) {
+    if (usable && status == SETUP_DONE) {
         const factor_report coarse = h->verdict;
         h->verdict = (factor_report){CHOLESKY_DEFINITE, -1, 1.0};
-        factor_level(work, h, 0);
+        status = factor_level(work, h, 0);
         h->verdict = worse_report(h->verdict, coarse);
     }
     forget_matrix(&h->levels[0]);
-    return h->verdict.verdict != CHOLESKY_NO_MEMORY;
+    return status;
 }
 
 static bool recover_transfers(const workspace *work, const hierarchy *h, level *at)
@@ -102,19 +117,19 @@ static bool recover_transfers(const workspace *work, const hierarchy *h, level *
                                      transfer_transpose(&keeping, &at->interpolation, &at->restriction));
 }
 
-bool levels_form_matrices(const workspace *work, hierarchy *h)
+setup_status levels_form_matrices(const workspace *work, hierarchy *h)
 {
     for (int32_t l = 1; l < h->level_count && hierarchy_is_usable(h); l++) {
         arena_reset(work->scratch);
         if (!recover_transfers(work, h, &h->levels[l]) ||
             level_form_matrix(work, h, l, INT32_MAX) == GALERKIN_NO_MEMORY)
-            return false;
+            return SETUP_NO_MEMORY;
     }
-    return true;
+    return SETUP_DONE;
 }
 
-bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,
-                       value_traits traits)
+setup_status hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,
+                               value_traits traits)
 {
     arena_clear_failure(h->structure);
     arena_reset(h->numbers);
@@ -122,9 +137,13 @@ bool hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const 
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1, 1.0};
     h->singular = traits.singular;
     h->levels[0].a = *a;
+    setup_status status = levels_form_matrices(work, h);
+    if (status == SETUP_DONE)
+        status = levels_factor(work, h, matrix, true);
     /* Any other cycle keeps the damping that its solves have found, and they can ask for more. */
-    return levels_form_matrices(work, h) && levels_factor(work, h, matrix, true) &&
-           (!h->symmetric || levels_damp(work, h, traits));
+    if (status == SETUP_DONE && h->symmetric)
+        status = done_if(levels_damp(work, h, traits));
+    return final_status(h, status);
 }
 
 bool hierarchy_refactor(const workspace *work, hierarchy *h, const csr *a, int32_t l, int32_t subdomain)

@@ -41,17 +41,16 @@ static double most_damping(const hierarchy *h, const level *at)
 void levels_plan_cycle(hierarchy *h, bool rough)
 {
     const work_shares shares = rough ? rough_shares : usual_shares;
-    double allowance[MOST_LEVELS] = {shares.first *
-                                     h->levels[0].entries}; /* in entries, for a level's children */
+    double room[MOST_LEVELS] = {shares.first * h->levels[0].entries}; /* in entries, for a level's children */
     double cycles[MOST_LEVELS] = {1.0};
     for (int32_t l = 0; l < h->level_count && hierarchy_is_usable(h); l++) {
         level *at = &h->levels[l];
         at->visits = l > 0 && at->children > 0 &&
-                             2.0 * at->entries * h->levels[at->parent].children <= allowance[at->parent]
+                             2.0 * at->entries * h->levels[at->parent].children <= room[at->parent]
                          ? 2
                          : 1;
         if (l > 0)
-            allowance[l] = allowance[at->parent] * shares.next / at->visits;
+            room[l] = room[at->parent] * shares.next / at->visits;
         const level *parent = &h->levels[at->parent];
         const bool on_way_back = l > 0 && l + 1 < parent->first_child + parent->children;
         const double calls = cycles[at->parent] * (on_way_back ? 2.0 : 1.0);

@@ -56,7 +56,7 @@ bool audit_begin(iteration *it, bool warm)
 static bool residual_has_parted(iteration *it)
 {
     double *gap = it->audit.gap;
-    system_multiply(&it->engine->work, it->now.pair.system, it->now.x, it->rhs.b, -1.0, gap);
+    system_multiply(it->work, it->now.pair.system, it->now.x, it->rhs.b, -1.0, gap);
     add_vectors(&it->now, gap, -1.0, it->now.r, gap);
     const double size = vector_norm(&it->now, gap);
     /* A step can raise the residual far above the damage that misled it. */
@@ -112,7 +112,7 @@ bool audit_now(iteration *it, bool suspicious)
         return !take_checkpoint(it);
     it->result->alarms++;
     if (!repaired && running(it))
-        (void)system_check_caller(it->now.pair.work.team, it->now.pair.system, it->why);
+        (void)system_check_caller(it->work->team, it->now.pair.system, it->why);
     if (running(it) && (!repaired || bind_method(it)))
         recover(it, parted);
     return true;
@@ -160,7 +160,7 @@ bool audit_overturns(iteration *it)
     const shingle_outcome verdict = it->result->outcome;
     const bool failed = verdict == SHINGLE_STAGNATED || verdict == SHINGLE_DIVERGED ||
                         verdict == SHINGLE_NOT_POSITIVE_DEFINITE || verdict == SHINGLE_TOO_MANY_FAULTS;
-    if (!it->referee->checks || !failed || has_failed(it) || !hierarchy_is_usable(it->engine->h) ||
+    if (!it->referee->checks || !failed || has_failed(it) || !hierarchy_is_usable(it->m->h) ||
         it->audit.failures >= MOST_FAILURES)
         return false;
     it->finished = false;

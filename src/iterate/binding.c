@@ -12,7 +12,7 @@ enum { SPARSE_RATIO = 16 };
 bool have_vector(iteration *it, double **vector)
 {
     if (!*vector)
-        *vector = vector_create(it->now.pair.work.team, it->context->vectors, it->now.rows, sizeof(double));
+        *vector = vector_create(it->work->team, it->context->vectors, it->now.rows, sizeof(double));
     if (!*vector)
         (void)FAIL_MEMORY(it->why);
     return *vector != NULL;
@@ -20,21 +20,20 @@ bool have_vector(iteration *it, double **vector)
 
 void collect_counts(iteration *it)
 {
-    if (it->engine->cycle)
-        round_counts_add(&it->result->counts, cycle_take_counts(it->engine->cycle));
+    if (it->m->cycle)
+        round_counts_add(&it->result->counts, cycle_take_counts(it->m->cycle));
 }
 
 void release_hierarchy(iteration *it)
 {
-    team_wait_for_stragglers(it->now.pair.work.team);
+    team_wait_for_stragglers(it->work->team);
     collect_counts(it);
 }
 
 shingle_error bind_referee(const solve_context *context, failure *why)
 {
-    if (referee_bind(context->referee, context->engine, why) != SHINGLE_OK)
-        return why->code;
-    return engine_prepare(context->engine, context->referee->rounds, why);
+    const fault_target target = target_of_faults(context->engine);
+    return referee_bind(context->referee, &target, why);
 }
 
 static bool estimate_bounds(iteration *it, method_parameters *chosen)
@@ -70,7 +69,8 @@ static bool choose_parameters(iteration *it, method_parameters *chosen)
     if (lacks_bounds && !estimate_bounds(it, chosen))
         return false;
     if (tunes)
-        chosen->relaxation = tuned_relaxation(it->engine, it->referee, chosen->lambda_max);
+        chosen->relaxation =
+            tuned_relaxation(it->m->h, &it->engine->hints->weights, it->referee, chosen->lambda_max);
     if (it->method->needs_relaxation)
         it->result->relaxation = chosen->relaxation;
     else
@@ -97,14 +97,14 @@ static bool create_method(iteration *it)
 {
     approximation *now = &it->now;
     const solve_referee *referee = it->referee;
-    const workspace keeping = workspace_keeping(&it->engine->work, it->context->method_memory);
+    const workspace keeping = workspace_keeping(it->work, it->context->method_memory);
     arena_reset(keeping.keep);
-    now->pair = cycle_pair(&keeping, it->engine->system, it->engine->cycle);
+    now->pair = cycle_pair(&keeping, it->engine->system, it->m->cycle);
     approximation_prepare(now);
     it->record.corrected_norm = 0.0;
     it->state = it->method->create(&it->input);
-    if (it->settings.stop == STOP_INDICATOR || referee->ranks) {
-        cycle_round(it->engine->cycle, 0)->energy =
+    if (it->settings.stop == STOP_INDICATOR || referee->samples_greedily) {
+        cycle_round(it->m->cycle, 0)->energy =
             ARENA_ZEROED(now->pair.work.keep, double, referee->subproblems);
         it->stop.terms = ARENA_ZEROED(now->pair.work.keep, double, referee->subproblems);
     }
@@ -124,11 +124,11 @@ bool bind_method(iteration *it)
     it->result->method = it->method->name;
     if (!choose_parameters(it, &it->settings.parameters))
         return false;
-    const bool sparsely = it->method->steps_sparsely && e->h->additive &&
-                          e->h->kernels->precision == PRECISION_DOUBLE && !e->system->apply &&
+    const bool sparsely = it->method->steps_sparsely && e->m.h->additive &&
+                          e->m.h->kernels->precision == PRECISION_DOUBLE && !e->system->apply &&
                           (int64_t)referee->workers * SPARSE_RATIO <= referee->subproblems;
     it->input = (method_input){&it->now,
-                               e->cycle,
+                               e->m.cycle,
                                referee->rounds,
                                it->settings.parameters,
                                referee->safe_share,

@@ -113,7 +113,7 @@ typedef struct effort {
 static effort usual_effort(const iteration *it)
 {
     return (effort){probe_reduction,
-                    hierarchy_is_direct(it->engine->h)
+                    hierarchy_is_direct(it->m->h)
                         ? 1
                         : max_long(LEAST_PROBE_STEPS, it->result->steps / it->input.epoch / PROBE_DIVISOR)};
 }
@@ -178,10 +178,10 @@ static bool may_hide_vectors(const iteration *it, const double *sums)
     const engine *e = it->engine;
     const setup_input in = engine_input(e, NULL);
     const bool hinted = e->hints->near_null.values ||
-                        (e->hints->coordinates.values && (e->h->block > 1 || e->hints->gradient.edges));
-    return !hierarchy_is_direct(e->h) && sums[X_B] > rough_energy * sums[X_D_X] &&
+                        (e->hints->coordinates.values && (e->m.h->block > 1 || e->hints->gradient.edges));
+    return !hierarchy_is_direct(e->m.h) && sums[X_B] > rough_energy * sums[X_D_X] &&
            e->system->record.survey.margin < safe_margin &&
-           !(e->h->depth > 1 && (hinted || traits_of(&in).dominant));
+           !(e->m.h->depth > 1 && (hinted || traits_of(&in).dominant));
 }
 
 /* A random right-hand side hides nothing. False if there is no room. */
@@ -191,7 +191,7 @@ static bool make_sampler(iteration *it, error_sampler *sampler)
     const double entry = it->rhs.norm / sqrt(it->now.rows);
     cg_run side;
     arena_reset(sampler->memory);
-    sampler->y = vector_create(it->now.pair.work.team, sampler->memory, it->now.rows, sizeof(double));
+    sampler->y = vector_create(it->work->team, sampler->memory, it->now.rows, sizeof(double));
     const bool opened = probe_open(it, &side) && sampler->y;
     if (opened) {
         for (int32_t i = 0; i < it->now.rows; i++)
@@ -228,7 +228,7 @@ static double sampled_error(iteration *it)
 
 static double absolute_error(iteration *it, double backward_error)
 {
-    const hierarchy *h = it->engine->h;
+    const hierarchy *h = it->m->h;
     const bool can_probe =
         (is_solved(it) || it->result->outcome == SHINGLE_STAGNATED) && !it->engine->hints->callback.solve;
     const bool has_rate = it->result->steps > 0 && it->record.corrected_norm > 0.0 && !it->input.rows &&
@@ -262,16 +262,17 @@ double estimate_error(iteration *it)
     if (it->rhs.norm == 0.0)
         return 0.0;
     const double backward_error = it->now.norm / backward_scale(it);
-    const bool routine = is_solved(it) && !it->singular && hierarchy_is_direct(e->h) &&
-                         e->h->verdict.least_pivot >= suspect_energy && backward_error > 0.0;
-    if (routine && e->probed_generation == e->generation && e->error_growth * backward_error < harmless_error)
-        return e->error_growth * backward_error;
+    const bool routine = is_solved(it) && !it->singular && hierarchy_is_direct(e->m.h) &&
+                         e->m.h->verdict.least_pivot >= suspect_energy && backward_error > 0.0;
+    if (routine && it->context->growth_generation == e->generation &&
+        it->context->error_growth * backward_error < harmless_error)
+        return it->context->error_growth * backward_error;
     double error = absolute_error(it, backward_error);
     error = error < it->error_along_null ? it->error_along_null : error;
     const double estimate = error > 0.0 ? error / max_real(vector_norm(&it->now, it->now.x), error) : error;
     if (routine && estimate > 0.0) {
-        e->error_growth = estimate / backward_error;
-        e->probed_generation = e->generation;
+        it->context->error_growth = estimate / backward_error;
+        it->context->growth_generation = e->generation;
     }
     return estimate;
 }

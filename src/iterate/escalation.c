@@ -2,28 +2,50 @@
 #include "iterate/iteration.h"
 #include "runtime/ledger.h"
 
-#include <inttypes.h>
 #include <math.h>
 
-/* What the blocks of a lesson and its modes take for each row. */
-enum { LESSON_BYTES = 600 };
+/* What the blocks of inverse iteration and its modes take for each row. */
+enum { LEARNING_BYTES = 600 };
 
-/* Goes back to the old plan if the new hierarchy does not fit in the caller's limit. */
-static const char *change_hierarchy(iteration *it, const move *next)
+static bool time_is_up(void *it)
+{
+    return is_out_of_time(it);
+}
+
+/* A build that the time limit may stop is made beside the old preconditioner, if there is room for both. */
+static bool may_stop_in_time(iteration *it, const move *next)
+{
+    setup_input in = engine_input(it->engine, NULL);
+    setup_quote quote = {QUOTE_NONE, .fits = false};
+    in.plan = &next->plan;
+    if (it->settings.time_limit > 0.0 && next->plan.strategy != STRATEGY_DIRECT)
+        (void)preconditioner_quote(it->work, &in, &quote);
+    return it->settings.time_limit > 0.0 && (quote.fits || next->most_price > 0.0);
+}
+
+/* Goes back to the old plan if the new preconditioner has taken its place and then met memory-limit. */
+static bool change_preconditioner(iteration *it, move *next)
 {
     engine *e = it->engine;
-    const splitting_plan old = e->plan;
-    if (next->kind == MOVE_FORGET)
-        forget_modes(e);
-    const shingle_error error =
-        next->kind == MOVE_LEARN ? engine_learn(e, it->why) : engine_rebuild(e, &next->plan, it->why);
-    if (error != SHINGLE_ERROR_MEMORY || !atomic_load(&e->account->limit_reached))
-        return next->name;
-    if (next->kind == MOVE_LEARN)
-        forget_modes(e);
-    it->why->code = engine_rebuild(e, &old, it->why);
+    const move back = {next->kind == MOVE_LEARN ? MOVE_FORGET : MOVE_BUILD, .plan = e->m.plan};
+    const int64_t generation = e->generation;
+    allowance in_time = {INFINITY, .cancelled = time_is_up, .context = it};
+    if (next->kind == MOVE_LEARN && !budget_has_room(e->account, (int64_t)LEARNING_BYTES * it->now.rows))
+        return false;
+    const setup_status status =
+        engine_make_move(e, next, may_stop_in_time(it, next) ? &in_time : NULL, it->why);
+    const bool refused = status == SETUP_OVER_BUDGET ? next->most_price == 0.0 || !e->m.h
+                                                     : it->why->code == SHINGLE_ERROR_MEMORY &&
+                                                           atomic_load(&e->account->limit_reached);
+    if (!refused)
+        return has_built(status) || e->generation != generation || !e->m.h;
+    it->why->code = SHINGLE_OK;
+    if (!has_built(engine_make_move(e, &back, NULL, it->why)) && !has_failed(it))
+        (void)FAIL_MEMORY(it->why);
     it->escalates = false;
-    return "no change, because of memory-limit";
+    next->name = "no-room";
+    next->words = "no change, because of memory-limit";
+    return true;
 }
 
 static bool keep_more_directions(iteration *it)
@@ -35,63 +57,58 @@ static bool keep_more_directions(iteration *it)
     return true;
 }
 
-/* Returns what it did, or NULL if the move is not possible. */
-static const char *make_move(iteration *it, const move *next)
+/* False if the move is not possible. */
+static bool make_move(iteration *it, move *next)
 {
-    engine *e = it->engine;
-    const int64_t lesson_bytes = (int64_t)LESSON_BYTES * it->now.rows;
-    if (next->kind == MOVE_LEARN && !budget_has_room(e->account, lesson_bytes))
-        return NULL;
-    if (next->kind <= MOVE_LEARN)
-        return change_hierarchy(it, next);
-    const bool made =
-        next->kind == MOVE_FACTOR
-            ? engine_try_direct(e, next->most_price, it->why) == SHINGLE_OK && hierarchy_is_direct(e->h)
-        : next->kind == MOVE_DAMP  ? hierarchy_damp_more(e->h)
-        : next->kind == MOVE_RETRY ? it->result->counts.discarded > 0 && referee_start_retrying(it->referee)
-                                   : keep_more_directions(it);
-    return made ? next->name : NULL;
+    switch (next->kind) {
+    case MOVE_DAMP:
+        return hierarchy_damp_more(it->m->h);
+    case MOVE_KEEP_DIRECTIONS:
+        return keep_more_directions(it);
+    case MOVE_RETRY:
+        return it->result->counts.discarded > 0 && referee_start_retrying(it->referee);
+    default:
+        return change_preconditioner(it, next);
+    }
 }
 
 static bool escalate(iteration *it, double steps_to_go, bool broke_down)
 {
     engine *e = it->engine;
     const situation now = {engine_input(e, NULL),
-                           e->h,
+                           e->m.h,
                            &e->quote,
-                           it->settings.method != METHOD_AUTO,
-                           e->inherited,
-                           it->watch.work,
-                           steps_to_go,
-                           broke_down,
-                           it->now.uphill,
-                           it->referee->drops,
-                           e->learnable,
-                           e->spent};
+                           .method_is_given = it->settings.method != METHOD_AUTO,
+                           .inherited = e->m.inherited,
+                           .work = it->watch.work,
+                           .steps_to_go = steps_to_go,
+                           .broke_down = broke_down,
+                           .uphill = it->now.uphill,
+                           .loses_work = it->referee->drops,
+                           .learnable = e->learnable,
+                           .spent = e->spent};
     const double going_on = price_of_going_on(&now);
     const double before = likely_steps(&now);
+    const move quoting = quote_needed(&now);
     move moves[MOST_MOVES];
-    const move *made = moves;
-    const char *done = NULL;
+    const move *made = NULL;
     release_hierarchy(it);
     ledger_pause(e->work.team, true); /* a set-up loses nothing */
-    const int32_t count =
-        needs_quote(&now) && engine_quote(e, it->why) != SHINGLE_OK ? 0 : list_moves(&now, moves);
-    for (int32_t k = 0; k < count && !done && !has_failed(it); k++)
-        done = make_move(it, made = &moves[k]);
+    if (quoting.kind != MOVE_NONE)
+        (void)engine_make_move(e, &quoting, NULL, it->why);
+    const int32_t count = has_failed(it) ? 0 : list_moves(&now, moves);
+    for (int32_t k = 0; k < count && !made && !has_failed(it) && !is_out_of_time(it); k++)
+        made = make_move(it, &moves[k]) ? &moves[k] : NULL;
     ledger_pause(e->work.team, false);
-    if (!done || has_failed(it))
+    if (!made || has_failed(it))
         return false;
-    engine_explain(e, "%s at step %" PRId64 ": %s", name_trouble(&now), it->result->steps, done);
-    const double price = made->kind == MOVE_FACTOR ? price_of_factor(&now.setup, &e->quote) : made->price;
-    if (made->kind <= MOVE_FACTOR && !broke_down)
-        engine_explain(e, "that costs about %.1g of going on", price / going_on);
+    record_move(&now, made, it->result->steps, going_on, &e->record);
     if (made->kind == MOVE_LEARN)
         e->learnt.steps_before = before;
     it->result->escalations++;
     /* A factor removes all but a share of any error, and the old iterate's may be far larger than the
      * solution. */
-    if (hierarchy_is_direct(e->h)) {
+    if (hierarchy_is_direct(e->m.h)) {
         recompute_residual(it);
         it->record.from_zero = true;
     }
@@ -110,9 +127,9 @@ void watch_progress(iteration *it)
     const double goal =
         it->settings.stop == STOP_INDICATOR ? it->settings.tol * it->rhs.norm : it->stop.target;
     const double share = (double)it->round.survivors / it->round.subproblems;
-    const double steps_to_go = watch_step(&it->watch, it->engine->h, share, it->now.norm, goal);
+    const double steps_to_go = watch_step(&it->watch, it->m->h, share, it->now.norm, goal);
     const setup_input in = engine_input(it->engine, NULL);
-    it->engine->spent += it->result->steps > USUAL_STEPS ? price_of_step(&in, it->engine->h) : 0.0;
+    it->engine->spent += it->result->steps > USUAL_STEPS ? price_of_step(&in, it->m->h) : 0.0;
     if (is_slow(&in, steps_to_go) && !(it->referee->checks && audit_now(it, true)))
         (void)escalate(it, steps_to_go, false);
 }

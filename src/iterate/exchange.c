@@ -9,9 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The largest entry of b becomes 2^20 sqrt(a typical diagonal entry), so that residuals and corrections lie
- * equally far from the ends of single precision, with room to shrink. */
-enum { HEADROOM_EXPONENT = 20 };
 /* The caller's own solvers see the residual, so they get it as it is. But beyond this exponent squares leave
  * the range of doubles too soon. */
 enum { SAFE_EXPONENT = 332 };
@@ -80,7 +77,7 @@ static int32_t exponent_for(const matrix_survey *survey, bool unscaled, int32_t 
         return 0;
     if (unscaled)
         return abs(largest) > SAFE_EXPONENT ? -largest : 0;
-    return HEADROOM_EXPONENT + (ilogb(survey->least_diagonal) + ilogb(survey->most_diagonal)) / 4 - largest;
+    return headroom_exponent(survey->least_diagonal, survey->most_diagonal) - largest;
 }
 
 /* b = the caller's, scaled and with the fixed unknowns eliminated, which are zero in the imported system. */

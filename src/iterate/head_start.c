@@ -119,7 +119,7 @@ static bool take_steps(const engine *e, const double *goal, int64_t most, bool w
     progress_watch watch = watch_from_here();
     for (start->steps = 0; start->steps < most && worst_excess(&start->cg, goal) > 0.0; start->steps++) {
         if (watched && start->steps > 0 &&
-            is_slow(&in, watch_step(&watch, e->h, 1.0, worst_excess(&start->cg, goal), 1.0)))
+            is_slow(&in, watch_step(&watch, e->m.h, 1.0, worst_excess(&start->cg, goal), 1.0)))
             return false;
         for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
             start->norm_before[c] = start->cg.now.norms[c];
@@ -133,7 +133,7 @@ static bool may_start(const solve_context *context, const solve_result *earlier)
     failure why; /* which the first column's own solve will meet again */
     if (earlier)
         return earlier->outcome == SHINGLE_CONVERGED && earlier->steps > 0;
-    return context->engine->h && hierarchy_is_usable(context->engine->h) &&
+    return context->engine->m.h && hierarchy_is_usable(context->engine->m.h) &&
            bind_referee(context, &why) == SHINGLE_OK;
 }
 
@@ -145,9 +145,9 @@ void head_start_make(const solve_context *context, const iteration_settings *set
     if (count < FEWEST_COLUMNS || !may_start(context, earlier) || !is_plain(context, settings) ||
         !open_block(e, start))
         return;
-    const int64_t usual = earlier                     ? PATIENCE * earlier->steps
-                          : hierarchy_is_direct(e->h) ? REFINING_STEPS
-                                                      : FIRST_BLOCK_STEPS;
+    const int64_t usual = earlier                       ? PATIENCE * earlier->steps
+                          : hierarchy_is_direct(e->m.h) ? REFINING_STEPS
+                                                        : FIRST_BLOCK_STEPS;
     double goal[BLOCK_COLUMNS];
     start->count = min_int(count, BLOCK_COLUMNS);
     load_block(context, b, settings->tol, start, goal);

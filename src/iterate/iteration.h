@@ -45,7 +45,9 @@ typedef struct audit_state {
 
 struct iteration {
     solve_context *context;
-    engine *engine;
+    engine *engine; /* for the parts that change the preconditioner, or keep something for later solves */
+    const preconditioner *m;
+    const workspace *work; /* whose arenas are for passing needs */
     solve_referee *referee;
     iteration_settings settings;
     solve_result *result;

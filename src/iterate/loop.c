@@ -13,7 +13,7 @@ enum { USUAL_STEP_LIMIT = 20000, MOST_VOID_STEPS = 200, MOST_FRUITLESS_STEPS = 3
 /* The growth of the residual that counts as divergence. */
 static const double divergence = 1e12;
 
-static void expose_to_flips(iteration *it)
+static void expose_to_flips(iteration *it, const fault_target *target)
 {
     double *const own[] = {it->now.x, it->now.r, it->rhs.b, it->record.best_x, it->audit.checkpoint};
     region vectors[sizeof own / sizeof *own + sizeof it->now.carried / sizeof *it->now.carried];
@@ -22,7 +22,7 @@ static void expose_to_flips(iteration *it)
     for (size_t k = 0; k < sizeof own / sizeof *own; k++)
         if (own[k])
             vectors[count++] = (region){own[k], it->now.rows, sizeof(double), NULL};
-    referee_flip_bits(it->referee, it->engine, vectors, count);
+    referee_flip_bits(it->referee, target, vectors, count);
 }
 
 /* Lets this step's faults happen, and computes the correction: choose, solve, judge and combine. */
@@ -34,9 +34,10 @@ static void correct(iteration *it)
         clear_vector(now, now->x);
         trusted_residual(it);
     }
-    if (referee_begin_step(it->referee, it->engine, now->x, now->r))
+    const fault_target target = target_of_faults(it->engine);
+    if (referee_begin_step(it->referee, &target, now->x, now->r))
         rebuild_lost_entries(it, NULL);
-    expose_to_flips(it);
+    expose_to_flips(it, &target);
     it->round = it->method->correct ? it->method->correct(it->state, &it->input)
                                     : cycle_apply(it->input.cycle, it->input.referee, now->rounded, now->d);
     now->corrected = true;
@@ -73,7 +74,7 @@ static void check_limits(iteration *it)
     const int64_t steps = it->result->steps;
     const int64_t epoch = it->input.epoch;
     const int64_t most = it->settings.max_steps >= 0 ? it->settings.max_steps : USUAL_STEP_LIMIT * epoch;
-    if (ledger_is_hopeless(it->now.pair.work.team))
+    if (ledger_is_hopeless(it->work->team))
         finish(it, SHINGLE_TOO_MANY_FAULTS, "too many faults: a task was lost every time that it ran");
     else if (it->record.void_steps >= MOST_VOID_STEPS ||
              (steps >= most && steps > 0 && it->record.void_steps == steps))

@@ -11,8 +11,8 @@ bool probe_open(const iteration *it, cg_run *side)
 
 void probe_close(const iteration *it)
 {
-    (void)cycle_take_counts(it->engine->cycle);
-    arena_release(it->engine->work.keep);
+    (void)cycle_take_counts(it->m->cycle);
+    arena_release(it->work->keep);
 }
 
 void probe_restart(cg_run *side)

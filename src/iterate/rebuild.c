@@ -14,7 +14,7 @@ static const double absurd_growth = 1e6;
 /* x_L = A_LL^-1 r_L, where x_L was 0: of all values for the hole, these have the least energy error. */
 static bool solve_hole(iteration *it, int32_t count, const int32_t *member)
 {
-    const workspace *work = &it->engine->work;
+    const workspace *work = it->work;
     const uint32_t mask = window_mask(INT32_MAX, it->now.rows);
     const place_table table = {ARENA_ZEROED(work->keep, int32_t, (int64_t)mask + 1), mask};
     double *values = ARENA_NEW(work->keep, double, count);
@@ -39,7 +39,7 @@ static bool solve_hole(iteration *it, int32_t count, const int32_t *member)
 
 static void fill_hole(iteration *it, int32_t count, const int32_t *member)
 {
-    const workspace *work = &it->engine->work;
+    const workspace *work = it->work;
     linear_system *system = it->engine->system;
     if (count == 0 || count > MOST_REBUILT_ROWS || system->apply || it->referee->spoils_matrix)
         return;
@@ -62,7 +62,7 @@ static void resume_after_loss(iteration *it)
 
 void rebuild_lost_entries(iteration *it, const bool *lost)
 {
-    const workspace *work = &it->engine->work;
+    const workspace *work = it->work;
     int32_t *member = ARENA_NEW(work->keep, int32_t, min_int(it->now.rows, MOST_REBUILT_ROWS));
     int32_t count = 0;
     for (int32_t i = 0; i < it->now.rows; i++) {

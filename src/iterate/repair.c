@@ -4,16 +4,16 @@
 void seal_stored_numbers(solve_context *context)
 {
     if (context->digest_generation != context->engine->generation)
-        context->digest =
-            regions_digest(context->engine->work.team, context->engine->h, &context->engine->system->matrix);
+        context->digest = regions_digest(context->engine->work.team, context->engine->m.h,
+                                         &context->engine->system->matrix);
     context->digest_generation = context->engine->generation;
 }
 
 bool stored_numbers_are_intact(const solve_context *context)
 {
     return context->engine->system->apply ||
-           regions_digest(context->engine->work.team, context->engine->h, &context->engine->system->matrix) ==
-               context->digest;
+           regions_digest(context->engine->work.team, context->engine->m.h,
+                          &context->engine->system->matrix) == context->digest;
 }
 
 bool repair_stored_numbers(iteration *it)
@@ -44,13 +44,13 @@ static void refactor_batch(iteration *it, round_state *round, int32_t subdomain)
 bool refactor_failing(iteration *it)
 {
     const engine *e = it->engine;
-    for (int32_t l = 0; l < e->h->level_count; l++) {
-        round_state *round = cycle_round(e->cycle, l);
+    for (int32_t l = 0; l < e->m.h->level_count; l++) {
+        round_state *round = cycle_round(e->m.cycle, l);
         for (int32_t k = 0; round && k < round->chosen_count && !has_failed(it); k++) {
             if (round->strikes[round->chosen[k]] < STRIKES_TO_REFACTOR)
                 continue;
             /* The values behind a reused preconditioner are no longer the caller's. */
-            if (l == 0 && e->basis != e->system)
+            if (l == 0 && e->lagged_system != e->system)
                 return false;
             refactor_batch(it, round, round->chosen[k]);
         }

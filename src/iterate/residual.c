@@ -176,10 +176,10 @@ static const double *callers_iterate(iteration *it)
     const import_record *record = &it->now.pair.system->record;
     double *x = record->order ? it->rhs.staging : it->now.x;
     if (record->order)
-        vector_out_of_order(it->now.pair.work.team, record->order, it->now.rows, it->now.x, x);
+        vector_out_of_order(it->work->team, record->order, it->now.rows, it->now.x, x);
     clear_fixed_rows(record, x);
     if (record->order && record->fixed)
-        vector_into_order(it->now.pair.work.team, record->order, it->now.rows, x, it->now.x);
+        vector_into_order(it->work->team, record->order, it->now.rows, x, it->now.x);
     return x;
 }
 
@@ -197,11 +197,11 @@ static void residual_in_general(iteration *it)
     if (system->apply)
         system_multiply(&it->now.pair.work, system, it->now.x, NULL, 1.0, image);
     else
-        raw_multiply(it->engine->work.team, &system->raw, system->record.asymmetry > 0.0,
-                     system->record.scale, callers_iterate(it), image);
+        raw_multiply(it->work->team, &system->raw, system->record.asymmetry > 0.0, system->record.scale,
+                     callers_iterate(it), image);
     clear_fixed_rows(&system->record, image); /* A' x reaches them, since their columns were not averaged */
     if (order)
-        vector_into_order(it->now.pair.work.team, order, it->now.rows, image, it->now.r);
+        vector_into_order(it->work->team, order, it->now.rows, image, it->now.r);
     add_vectors(&it->now, it->rhs.b, -1.0, it->now.r, it->now.r);
     residual_changed(&it->now);
 }

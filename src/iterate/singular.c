@@ -176,7 +176,7 @@ static double error_along_first(const iteration *it)
  * z too rough for its energy to mean anything. */
 static double error_that_probes_miss(const iteration *it)
 {
-    const hierarchy *h = it->engine->h;
+    const hierarchy *h = it->m->h;
     if (h->singular || it->unexplained_stray > 0.0)
         return NAN;
     return h->verdict.verdict == CHOLESKY_SINGULAR ? error_along_first(it) : 0.0;
@@ -184,7 +184,7 @@ static double error_that_probes_miss(const iteration *it)
 
 static bool pivots_look_singular(const iteration *it)
 {
-    const hierarchy *h = it->engine->h;
+    const hierarchy *h = it->m->h;
     return (h->singular && h->block > 1) || h->verdict.least_pivot < suspect_pivot;
 }
 
@@ -239,7 +239,8 @@ bool finds_null_vectors(iteration *it)
 {
     solve_context *context = it->context;
     const engine *e = it->engine;
-    if (has_failed(it) || !it->state || !hierarchy_is_usable(e->h) || e->system->apply || it->rhs.norm == 0.0)
+    if (has_failed(it) || !it->state || !hierarchy_is_usable(e->m.h) || e->system->apply ||
+        it->rhs.norm == 0.0)
         return false;
     const bool doubtful = may_have_no_solution(it);
     if (context->definite_generation == e->generation ||

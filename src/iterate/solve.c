@@ -163,6 +163,8 @@ shingle_error solve_system(solve_context *context, const iteration_settings *set
                        .indicator = NAN,   .relaxation = NAN, .lambda_min = NAN,     .lambda_max = NAN};
     iteration it = {context,
                     e,
+                    &e->m,
+                    &e->work,
                     context->referee,
                     *settings,
                     result,
@@ -170,7 +172,7 @@ shingle_error solve_system(solve_context *context, const iteration_settings *set
                     clock_seconds(),
                     .rhs = {b, .unscaled = e->hints->callback.solve != NULL},
                     .record.monitored_step = -1};
-    it.escalates = (settings->method == METHOD_AUTO || (settings->method < METHOD_FIXED && e->inherited)) &&
+    it.escalates = (settings->method == METHOD_AUTO || (settings->method < METHOD_FIXED && e->m.inherited)) &&
                    !e->hints->set_start && !it.referee->rations && !it.referee->spoils_matrix;
     why->code = SHINGLE_OK;
     const workspace keeping = workspace_keeping(&e->work, context->vectors);
@@ -179,8 +181,8 @@ shingle_error solve_system(solve_context *context, const iteration_settings *set
         return why->code;
     run_method(&it, x0);
     release_hierarchy(&it);
-    if (e->cycle)
-        cycle_round(e->cycle, 0)->energy = NULL;
+    if (e->m.cycle)
+        cycle_round(e->m.cycle, 0)->energy = NULL;
     if (e->system)
         conclude(&it, x0, x);
     return why->code;
@@ -195,11 +197,12 @@ shingle_error apply_preconditioner(solve_context *context, const double *r, doub
     if (open_vectors(&keeping, e->system, &now, &rhs, "r", why) != SHINGLE_OK)
         return why->code;
     /* There is no iterate, so x holds the rounded residual, and r the correction. */
-    e->h->kernels->from_double(now.length, rhs.b, now.x);
-    (void)referee_begin_step(context->referee, e, NULL, NULL);
-    (void)cycle_apply(e->cycle, context->referee->rounds, now.x, now.r);
+    e->m.h->kernels->from_double(now.length, rhs.b, now.x);
+    const fault_target target = target_of_faults(e);
+    (void)referee_begin_step(context->referee, &target, NULL, NULL);
+    (void)cycle_apply(e->m.cycle, context->referee->rounds, now.x, now.r);
     team_wait_for_stragglers(e->work.team);
-    e->h->kernels->to_double(now.length, now.r, rhs.b);
+    e->m.h->kernels->to_double(now.length, now.r, rhs.b);
     (void)null_space_remove(&e->system->null, rhs.b);
     (void)export_vector(&now, &rhs, rhs.b, z);
     return SHINGLE_OK;

@@ -2,6 +2,7 @@
 #ifndef ITERATE_SOLVE_H
 #define ITERATE_SOLVE_H
 
+#include "engine/engine.h"
 #include "faults/referee.h"
 #include "iterate/method.h"
 #include "theory/spectrum.h"
@@ -64,7 +65,14 @@ typedef struct solve_context {
     int64_t digest_generation;
     int64_t definite_generation; /* in which a search has found no further null vector */
     error_sampler sampler;
+    double error_growth; /* a factor's measured error, as a multiple of the backward error */
+    int64_t growth_generation;
 } solve_context;
+
+static inline fault_target target_of_faults(const engine *e)
+{
+    return (fault_target){workspace_keeping(&e->work, e->m.memory), e->system, e->m.h, e->m.cycle, e->hints};
+}
 
 /* These run inside team_run(). x0 may be NULL, and x may be x0 or b. */
 shingle_error solve_system(solve_context *context, const iteration_settings *settings, const double *b,

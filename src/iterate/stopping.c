@@ -39,12 +39,12 @@ static double sum_of_terms(const iteration *it, const round_state *round)
  * real failure is not: a term that stays missing makes the result infinite. */
 static double fresh_indicator(iteration *it, const double *r)
 {
-    round_state *round = cycle_round(it->engine->cycle, 0);
+    round_state *round = cycle_round(it->m->cycle, 0);
     const round_counts counts = round->counts;
     const round_referee reliable = {NULL, round_choose_all, .retries = MOST_RETRIES,
                                     .checks = it->referee->checks};
     it->now.pair.kernels->from_double(it->now.length, r, it->now.d);
-    (void)additive_solve(it->engine->cycle, it->referee->rounds ? &reliable : NULL, it->now.d);
+    (void)additive_solve(it->m->cycle, it->referee->rounds ? &reliable : NULL, it->now.d);
     round->counts = counts;
     it->now.corrected = false;
     for (int32_t s = 0; s < round->count; s++)
@@ -55,7 +55,7 @@ static double fresh_indicator(iteration *it, const double *r)
 /* A subproblem that was not solved keeps its last term: a sum over the survivors would fall with them. */
 void indicator_update(iteration *it)
 {
-    const round_state *round = cycle_round(it->engine->cycle, 0);
+    const round_state *round = cycle_round(it->m->cycle, 0);
     const bool all = round->survivors == round->count;
     for (int32_t k = 0; k < (all ? round->count : round->chosen_count); k++) {
         const int32_t s = all ? k : round->chosen[k];

@@ -26,7 +26,7 @@ void add_to_message(iteration *it, const char *format, ...)
 
 const char *singular_advice(const iteration *it)
 {
-    const hierarchy *h = it->engine->h;
+    const hierarchy *h = it->m->h;
     return h && !it->singular && (h->singular || h->verdict.verdict == CHOLESKY_SINGULAR)
                ? "; the matrix looks singular, so declare its null space with --null-space"
                : "";
@@ -35,15 +35,15 @@ const char *singular_advice(const iteration *it)
 bool refuse_indefinite(iteration *it)
 {
     const engine *e = it->engine;
-    if (!e->h)
+    if (!e->m.h)
         finish(it, SHINGLE_NOT_POSITIVE_DEFINITE,
                "the matrix is not definite: the diagonal entry of row %d differs in sign from the others",
                e->system->record.indefinite_row + 1);
-    else if (e->h->verdict.verdict == CHOLESKY_INDEFINITE && e->h->verdict.row >= 0)
+    else if (e->m.h->verdict.verdict == CHOLESKY_INDEFINITE && e->m.h->verdict.row >= 0)
         finish(it, SHINGLE_NOT_POSITIVE_DEFINITE,
                "the matrix is not positive definite: a pivot near row %d is negative",
-               callers_row(&e->system->record, e->h->verdict.row) + 1);
-    else if (e->h->verdict.verdict == CHOLESKY_INDEFINITE)
+               callers_row(&e->system->record, e->m.h->verdict.row) + 1);
+    else if (e->m.h->verdict.verdict == CHOLESKY_INDEFINITE)
         finish(it, SHINGLE_NOT_POSITIVE_DEFINITE,
                "the matrix is not positive definite: a coarse vector has negative energy%s",
                singular_advice(it));

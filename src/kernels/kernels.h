@@ -15,7 +15,8 @@ enum { LANES = 16 };
 /* The vectors in a block. They are interleaved: entry c of row i lies at i BLOCK_COLUMNS + c. */
 enum { BLOCK_COLUMNS = 8 };
 
-typedef enum precision { PRECISION_SINGLE, PRECISION_DOUBLE } precision;
+/* In the order of the option's choices. Only a plan can leave it open. */
+typedef enum precision { PRECISION_AUTO, PRECISION_SINGLE, PRECISION_DOUBLE, PRECISION_COUNT } precision;
 
 typedef enum slice_layout {
     SLICE_DIAGONALS, /* int32_t index[k]: lane l reads column base + index[k] + l, so nothing is gathered */
@@ -159,7 +160,7 @@ typedef enum instruction_set { KERNEL_AUTO, KERNEL_PORTABLE, KERNEL_AVX2, KERNEL
 
 typedef struct kernel_set {
     const char *name;
-    const kernel_table *in[2], *for_blocks[2]; /* by precision */
+    const kernel_table *in[PRECISION_COUNT], *for_blocks[PRECISION_COUNT]; /* by precision */
 } kernel_set;
 
 /* NULL if this processor cannot run that set. */

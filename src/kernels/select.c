@@ -1,17 +1,18 @@
 #include "kernels/kernels.h"
 
 extern const kernel_table portable_single, portable_double, portable_single_columns, portable_double_columns;
-static const kernel_set portable = {
-    "portable", {&portable_single, &portable_double}, {&portable_single_columns, &portable_double_columns}};
+static const kernel_set portable = {"portable",
+                                    {NULL, &portable_single, &portable_double},
+                                    {NULL, &portable_single_columns, &portable_double_columns}};
 
 #if defined(__x86_64__)
 extern const kernel_table avx2_single, avx2_double, avx512_single, avx512_double;
 extern const kernel_table avx2_single_columns, avx2_double_columns, avx512_double_columns;
 static const kernel_set avx2 = {
-    "avx2", {&avx2_single, &avx2_double}, {&avx2_single_columns, &avx2_double_columns}};
+    "avx2", {NULL, &avx2_single, &avx2_double}, {NULL, &avx2_single_columns, &avx2_double_columns}};
 /* A row of a block in single precision fills half a register of AVX-512, which is one of AVX2. */
 static const kernel_set avx512 = {
-    "avx512", {&avx512_single, &avx512_double}, {&avx2_single_columns, &avx512_double_columns}};
+    "avx512", {NULL, &avx512_single, &avx512_double}, {NULL, &avx2_single_columns, &avx512_double_columns}};
 #endif
 
 const kernel_set *kernels_for(instruction_set wanted)

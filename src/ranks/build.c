@@ -17,11 +17,6 @@ void rank_hierarchy_destroy(rank_hierarchy **across)
     *across = NULL;
 }
 
-static precision precision_of(const splitting_plan *plan)
-{
-    return plan->precision == PRECISE_SINGLE ? PRECISION_SINGLE : PRECISION_DOUBLE;
-}
-
 /* The caller's method is not known, so every level is damped as for the symmetric cycle. */
 static hierarchy_recipe local_recipe(const rank_builder *job, const splitting_plan *plan, int32_t block)
 {
@@ -29,7 +24,7 @@ static hierarchy_recipe local_recipe(const rank_builder *job, const splitting_pl
         .finest.block = block,
         .coarsening = coarsening_across(job),
         .partitioning = partitioning_across(job),
-        .precision = precision_of(plan),
+        .precision = (precision)plan->precision,
         .symmetric = true,
         /* Only the coarsening knows a level's whole size, so it says which is the last. */
         .most_depth = MOST_LEVELS,
@@ -65,7 +60,7 @@ static bool build_structure(rank_builder *job, const hierarchy_recipe *recipe)
 {
     const workspace drafting = workspace_keeping(&job->work, arena_sibling(job->work.keep));
     const bool built = drafting.keep && rank_level_place(job, 0) &&
-                       levels_build_structure(&drafting, recipe, job->across->local);
+                       levels_build_structure(&drafting, recipe, job->across->local) == SETUP_DONE;
     arena_destroy(drafting.keep);
     if (built)
         rank_levels_mark_ghosts(job->across);
@@ -79,7 +74,7 @@ static bool factor_as(const rank_builder *job, const sliced *finest, bool singul
     h->verdict = (factor_report){CHOLESKY_DEFINITE, -1, 1.0};
     for (int32_t l = 0; l < h->level_count; l++)
         h->levels[l].a = job->drafts[l].matrix.a;
-    return levels_factor(&job->work, h, finest, false);
+    return levels_factor(&job->work, h, finest, false) == SETUP_DONE;
 }
 
 /* The rank with the last level shifts it if it turns out to be singular. */
@@ -162,8 +157,8 @@ static bool refresh(rank_builder *job)
     hierarchy *h = job->across->local;
     job->across->builder = job;
     arena_reset(h->numbers);
-    return rank_level_place(job, 0) && levels_form_matrices(&job->work, h) && factor_levels(job) &&
-           finish_numbers(job);
+    return rank_level_place(job, 0) && levels_form_matrices(&job->work, h) == SETUP_DONE &&
+           factor_levels(job) && finish_numbers(job);
 }
 
 static bool set_up(rank_builder *job)
@@ -177,7 +172,7 @@ static bool set_up(rank_builder *job)
     const splitting_plan plan = first_plan(&request->plan, &job->survey.diagonal);
     double afresh = !old || request->mode == REFRESH_AFRESH || job->pattern != old->pattern ||
                     memcmp(&request->plan, &old->asked, sizeof plan) != 0 ||
-                    precision_of(&plan) > old->local->kernels->precision;
+                    (precision)plan.precision > old->local->kernels->precision;
     if (!ranks_max(job->group, 1, &afresh))
         return false;
     job->refreshes = afresh == 0.0;

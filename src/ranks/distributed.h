@@ -7,6 +7,7 @@
 
 #include "faults/emulator.h"
 #include "ranks/group.h"
+#include "strategy/intake.h"
 
 /* What is true of the whole matrix, and so the same on every rank. */
 typedef struct rank_survey {
@@ -58,7 +59,8 @@ void rank_hierarchy_destroy(rank_hierarchy **across);
 
 /* What goes wrong in one rank's applications. The engine lends its team and its hints. */
 typedef struct rank_faults {
-    const engine *core;
+    const workspace *work;
+    const problem_hints *hints;
     emulator *emulator;
     int64_t seed;       /* the same on every rank */
     int32_t lost_ranks; /* whose subdomains give nothing; they are drawn afresh each time */

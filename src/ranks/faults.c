@@ -2,26 +2,21 @@
 #include "ranks/levels.h"
 #include "runtime/random.h"
 
-/* The emulator asks an engine for the hierarchy that it is to work on. */
-static engine lent_engine(const rank_faults *faults, const rank_hierarchy *across)
+static fault_target target_of(const rank_faults *faults, const rank_hierarchy *across)
 {
-    return (engine){.work = faults->core->work,
-                    .hints = faults->core->hints,
-                    .h = across->local,
-                    .cycle = across->cycle,
-                    .cycle_memory = across->memory};
+    return (fault_target){workspace_keeping(faults->work, across->memory), NULL, across->local, across->cycle,
+                          faults->hints};
 }
 
 /* Each rank has an emulator of its own, with its own draws. */
 bool rank_faults_bind(const rank_faults *faults, const fault_settings *settings, rank_hierarchy *across)
 {
     solve_referee *referee = &faults->emulator->referee;
-    engine lent = lent_engine(faults, across);
+    const fault_target target = target_of(faults, across);
     fault_settings own = *settings;
     own.seed = (int64_t)(random_key((uint64_t)own.seed, across->group->calls.rank) >> 1);
     emulator_reset(faults->emulator, &own);
-    return !across->cycle || (referee_bind(referee, &lent, across->group->why) == SHINGLE_OK &&
-                              engine_prepare(&lent, referee->rounds, across->group->why) == SHINGLE_OK);
+    return !across->cycle || referee_bind(referee, &target, across->group->why) == SHINGLE_OK;
 }
 
 /* All the ranks draw the same lots, and the lowest lose. */
@@ -48,15 +43,15 @@ bool rank_hierarchy_apply(rank_hierarchy *across, const rank_faults *faults, con
         .choose = round_choose_all, .judge = lose_all, .filling = FILL_NONE};
     const shingle_ranks *ranks = &across->group->calls;
     solve_referee *referee = &faults->emulator->referee;
-    const engine lent = lent_engine(faults, across);
+    const fault_target target = target_of(faults, across);
     if (faults->lost_ranks >= ranks->count)
         return RANK_FAILS(across->group, SHINGLE_ERROR_OPTION,
                           "%d of the %d ranks are to be lost, but one must survive", faults->lost_ranks,
                           ranks->count);
     if (across->cycle)
-        (void)referee_begin_step(referee, &lent, NULL, NULL);
+        (void)referee_begin_step(referee, &target, NULL, NULL);
     const bool lost = is_lost(faults, ranks, across->applications);
-    if (!rank_cycle_apply(across, lent.work.team, lost ? &of_lost_rank : referee->rounds, r, z))
+    if (!rank_cycle_apply(across, target.work.team, lost ? &of_lost_rank : referee->rounds, r, z))
         return false;
     across->applications++;
     *counts = across->cycle ? cycle_take_counts(across->cycle) : (round_counts){0};

@@ -62,11 +62,11 @@ static bool cut_own_rows(const rank_builder *job, const workspace *work, int32_t
         return false;
     const level_problem problem = {
         .a.rows = rows, .bandwidth = links->bandwidth * links->block, .depth = l, .block = links->block};
-    const linear_system surveyed = {.record.survey.dominant_rows = has_scalar_rows(&job->survey) ? rows : -1};
+    const matrix_survey survey = {.dominant_rows = has_scalar_rows(&job->survey) ? rows : -1};
     splitting_plan plan = job->across->plan;
     plan.subdomains = min_int(plan.subdomains, rows / problem.block);
-    const learnt_modes nothing_learnt = {.lessons = 0};
-    const setup_input in = {&surveyed, &problem.a, &plan, &plan, job->request->hints, &nothing_learnt};
+    const learnt_modes nothing_learnt = {.rounds = 0};
+    const setup_input in = {NULL, &survey, &problem.a, &plan, &plan, job->request->hints, &nothing_learnt};
     const bool done = partitioning_for(&in).partition(&in, work, &problem, draft->clusters, sets);
     *links = kept;
     arena_release(work->scratch);

@@ -272,7 +272,7 @@ arena *arena_sibling(const arena *memory)
     return arena_create(memory->account, memory->threads);
 }
 
-const budget *arena_budget(const arena *memory)
+budget *arena_budget(const arena *memory)
 {
     return memory->account;
 }

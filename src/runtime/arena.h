@@ -37,7 +37,7 @@ typedef struct arena_mark {
 arena *arena_create(budget *account, int32_t threads);
 /* Another for the same budget and team. */
 arena *arena_sibling(const arena *memory);
-const budget *arena_budget(const arena *memory);
+budget *arena_budget(const arena *memory);
 void arena_destroy(arena *memory);
 /* Whether the driver has allocated from it since it was made or released. */
 bool arena_holds_pages(const arena *memory);

@@ -12,6 +12,7 @@ static const double cached_number = 14.0;   /* the same, where rows repeat */
 static const double vectors_per_row = 10.0; /* such numbers, for CG's own passes */
 static const double usual_cycle = 5.0;      /* the numbers that a cycle reads, for each entry of the matrix */
 static const double steps_per_setup = 22.0;
+static const double usual_bytes = 30.0;   /* of a hierarchy at its peak, for each entry of the matrix */
 static const double stored_entry = 400.0; /* of a large factor: paging it in, and assembling it */
 static const double solved_entry = 55.0;  /* reading it for a solve */
 
@@ -43,6 +44,12 @@ double price_of_usual_step(const setup_input *in)
     return price_of_cycle(in, usual_cycle * in->system->record.entries);
 }
 
+cholesky_cost usual_setup_cost(const setup_input *in)
+{
+    return (cholesky_cost){.flops = steps_per_setup * price_of_usual_step(in),
+                           .bytes = (int64_t)(usual_bytes * in->system->record.entries)};
+}
+
 double price_of_pointwise_step(const setup_input *in)
 {
     return price_of_cycle(in, in->system->rows);
@@ -53,7 +60,7 @@ double price_of_hierarchy(const setup_input *in, double step, double steps)
     return step * (steps_per_setup + in->asked->expected_solves * steps);
 }
 
-double price_of_factor(const setup_input *in, const factor_quote *quote)
+double price_of_factor(const setup_input *in, const setup_quote *quote)
 {
     const cholesky_cost *cost = &quote->cost;
     const double entry = stored_entry + in->asked->expected_solves * solved_entry;

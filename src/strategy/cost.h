@@ -5,12 +5,15 @@
 
 #include "strategy/plan.h"
 
-/* What is known of one factor for the whole matrix. */
-typedef struct factor_quote {
+/* What is known of a set-up's cost. A hierarchy's has its whole price as `flops`, and its bytes. */
+typedef struct setup_quote {
     enum { QUOTE_NONE, QUOTE_ESTIMATED, QUOTE_EXACT } basis;
     bool fits; /* in the memory that the process may use */
     cholesky_cost cost;
-} factor_quote;
+} setup_quote;
+
+/* Of the hierarchy that a matrix like this usually gets. */
+cholesky_cost usual_setup_cost(const setup_input *in);
 
 /* Of one step with this hierarchy; and of one with the hierarchy that a matrix like this usually gets. */
 double price_of_step(const setup_input *in, const hierarchy *h);
@@ -23,6 +26,6 @@ double price_of_pointwise_step(const setup_input *in);
 double price_of_hierarchy(const setup_input *in, double step, double steps);
 
 /* Of ordering, factoring and every expected solve; infinite if the factor does not fit. */
-double price_of_factor(const setup_input *in, const factor_quote *quote);
+double price_of_factor(const setup_input *in, const setup_quote *quote);
 
 #endif

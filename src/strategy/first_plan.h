@@ -4,31 +4,34 @@
 #define STRATEGY_FIRST_PLAN_H
 
 #include "strategy/cost.h"
+#include "strategy/decisions.h"
+#include "strategy/move.h"
+
+/* From this size on, a vector no longer fits the cache. */
+enum { FEWEST_SCATTERED_ROWS = 50000 };
 
 /* Adds to the caller's plan what follows from their other options: whether those suit the additive cycle, and
  * whether they describe an iteration at all. */
 void complete_wishes(splitting_plan *asked, const problem_hints *hints, bool additive, bool iterating);
 
-/* Whether the matrix can be put in another order, and whether one with better locality pays. */
-bool may_renumber(const splitting_plan *asked, const problem_hints *hints);
-bool renumbering_pays(const workspace *work, const csr *a, const matrix_survey *survey);
-
 /* The caller's plan with the cycle and the precision decided; and a plan as one for a single subdomain. */
 splitting_plan first_plan(const splitting_plan *asked, const matrix_survey *survey);
-splitting_plan direct_plan(const setup_input *in);
-
-/* Whether to start with single unknowns and no coarse space. */
-bool starts_pointwise(const workspace *work, const setup_input *in);
+splitting_plan direct_plan(const setup_input *in, splitting_plan plan);
 
 /* Whether the faults that were asked for would show nothing on one factor for the whole matrix. */
 bool faults_need_subdomains(expected_losses losses, int32_t rows);
 
-/* What a hierarchy and its solves are expected to cost, or 0 if one factor is too unlikely to be cheaper to
- * ask. */
-double price_to_beat(const workspace *work, const setup_input *in);
+/* A set-up is a run of moves, which ends with MOVE_NONE. These add their reasons to the record. */
+typedef struct move_result {
+    const move *made;
+    setup_status status;
+    const hierarchy *h;       /* in force now, or NULL */
+    const setup_quote *quote; /* for one factor */
+    bool is_first;            /* the run began with first_move(), and not in a solve */
+} move_result;
 
-/* Whether an estimated factor should be ordered, to learn its exact price. */
-bool is_worth_ordering(const setup_input *in, const factor_quote *quote, double rival);
+move first_move(const workspace *work, const setup_input *in, expected_losses losses, decisions *record);
+move move_after(const setup_input *in, const move_result *last, decisions *record);
 
 /* Whether only a coarse level has been found indefinite, and rounding may be the cause. */
 bool verdict_is_doubtful(const hierarchy *h, const matrix_survey *survey);
@@ -38,8 +41,5 @@ static inline bool prefers_steepest_descent(int32_t workers, int32_t subproblems
 {
     return workers < subproblems;
 }
-
-/* The growth of subdomains that must fit a memory limit: an eighth of the usual size, without overlap. */
-enum { FRUGAL_GROWTH = -3 };
 
 #endif

@@ -14,15 +14,14 @@ bool may_learn(const setup_input *in)
 
 bool should_guess_scaling(const setup_input *in)
 {
-    return !in->learnt->modes.values && !in->plan->pointwise && may_learn(in) && in->asked->block_size <= 1 &&
-           looks_disguised(in->a, &in->system->record.survey) &&
+    return !in->learnt->modes.values && in->plan->strategy != STRATEGY_DIRECT && !in->plan->pointwise &&
+           may_learn(in) && in->asked->block_size <= 1 && looks_disguised(in->a, in->survey) &&
            (in->asked->block_size == 1 || detect_block(in->a) == 1);
 }
 
 bool suits_samples(const workspace *work, const setup_input *in)
 {
-    return may_learn(in) && !is_mostly_dominant(&in->system->record.survey, in->a->rows) &&
-           is_planar(work, in->a);
+    return may_learn(in) && !is_mostly_dominant(in->survey, in->a->rows) && is_planar(work, in->a);
 }
 
 /* A rate of 0.5 for each step, or a first step that leaves next to nothing: then v is the slow vector, and

@@ -5,13 +5,14 @@
 #include "strategy/plan.h"
 
 enum {
-    MOST_LESSONS = 3,
-    /* For one vector: Jacobi steps on the first guess and after a lesson, and a lesson's steps of CG. */
+    MOST_ROUNDS = 3,
+    /* For one vector: Jacobi steps on the first guess and after a round of inverse iteration, and such a
+       round's steps of CG. */
     FIRST_RELAXATIONS = 8,
     LATER_RELAXATIONS = 2,
     SCALING_STEPS = 8,
     JUDGING_STEPS = 4,
-    /* For samples: a lesson's Ritz projections, and the steps of CG before each. */
+    /* For samples: a round's Ritz projections, and the steps of CG before each. */
     SAMPLE_PASSES = 2,
     SAMPLE_STEPS = 10,
     /* Of the samples, on each aggregate: the rigid bodies of 3D, or the quadratics of 2D. With four, matting
@@ -31,10 +32,10 @@ bool may_learn(const setup_input *in);
 /* Whether the set-up should start by undoing a scaling. */
 bool should_guess_scaling(const setup_input *in);
 
-/* Whether lessons are known to help a matrix of this kind: in the plane, and unlike diffusion. */
+/* Whether samples are known to help a matrix of this kind: in the plane, and unlike diffusion. */
 bool suits_samples(const workspace *work, const setup_input *in);
 
-/* Judges the hierarchy by the gains in energy of a lesson's steps so far. */
+/* Judges the hierarchy by the gains in energy of a round's steps so far. */
 bool hierarchy_is_good(const double *gain, int32_t steps);
 
 mode_choice choice_of_samples(const csr *a, int32_t block);

@@ -155,7 +155,7 @@ bool modes_choose(arena *keep, const setup_input *in, int32_t *block, dense *mod
     const csr *a = in->a;
     const dense given = in->hints->near_null.values || in->system->null.declared == 0 ? in->hints->near_null
                                                                                       : in->hints->null_space;
-    *block = unknowns_to_a_node(in->plan, in->hints, a, &in->system->record.survey);
+    *block = unknowns_to_a_node(in->plan, in->hints, a, in->survey);
     *modes = (dense){a->rows, 1, NULL};
     if (in->learnt->modes.values) {
         *modes = in->learnt->modes;

@@ -1,8 +1,10 @@
 #include "strategy/next_move.h"
 
 #include "runtime/minmax.h"
+#include "strategy/first_plan.h"
 #include "strategy/learning.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 enum {
@@ -27,16 +29,16 @@ enum {
 /* Beside a step for one vector: one for a block, and one with KEPT_MODES modes in place of one or of three.
  */
 static const double block_step = 3.0, step_from_scalar = 2.0, step_from_nodes = 1.2;
-/* Outside the plane a lesson mostly helps elasticity, and seldom a scalar problem, whose slow vectors are
+/* Outside the plane learning mostly helps elasticity, and seldom a scalar problem, whose slow vectors are
  * then many even locally, as in smoothing or edge elements. It has helped if it left the last share of the
  * steps. */
-static const double odds_with_nodes = 0.7, odds_in_space = 0.1, after_good_lesson = 0.5;
+static const double odds_with_nodes = 0.7, odds_in_space = 0.1, after_good_round = 0.5;
 /* Where the coarse spaces lack the slow vectors, the early residual hardly shows those. Plates and matting
  * then take about this many times their first forecasts. */
-static const double early_flattery = 7.0;
-/* After a lesson that did not help, the next waits until this many times its price, and so on, has been
- * spent. */
-static const double wait_for_lesson = 4.0;
+static const double early_forecast_factor = 7.0;
+/* After a round of learning that did not help, the next waits until this many times its price, and so on, has
+ * been spent. */
+static const double wait_for_round = 4.0;
 /* The share of the steps that is left after a change of the cycle that costs nothing, and after a new
  * hierarchy with stronger parts, whose steps cost the last factor more. */
 static const double after_adjusting = 0.8, after_strengthening = 0.25, stronger_step = 2.0;
@@ -81,11 +83,6 @@ double watch_step(progress_watch *watch, const hierarchy *h, double share, doubl
     return first ? 0.0 : to_go;
 }
 
-const char *name_trouble(const situation *now)
-{
-    return now->broke_down ? "broke down" : now->steps_to_go > STALLED ? "stalled" : "slow";
-}
-
 bool is_slow(const setup_input *in, double steps_to_go)
 {
     return steps_to_go * in->asked->expected_solves > SLOW;
@@ -103,16 +100,25 @@ static bool may_factor(const situation *now)
 }
 
 /* Single unknowns give way to a hierarchy first. */
-bool needs_quote(const situation *now)
+move quote_needed(const situation *now)
 {
-    return may_factor(now) && !now->setup.plan->pointwise && now->quote->basis == QUOTE_NONE;
+    const bool needed = may_factor(now) && !now->setup.plan->pointwise && now->quote->basis == QUOTE_NONE;
+    return (move){needed ? MOVE_QUOTE : MOVE_NONE, .plan = direct_plan(&now->setup, *now->setup.plan)};
+}
+
+/* The plan in force, with any coarse spaces that it had to do without. */
+static splitting_plan plan_again(const situation *now)
+{
+    splitting_plan plan = *now->setup.plan;
+    plan.levels = now->setup.asked->levels;
+    return plan;
 }
 
 double likely_steps(const situation *now)
 {
-    const bool flatters = now->learnable && now->h->block == 1 && now->setup.learnt->lessons == 0 &&
+    const bool flatters = now->learnable && now->h->block == 1 && now->setup.learnt->rounds == 0 &&
                           now->setup.learnt->modes.count == 0 && now->steps_to_go > SLOW;
-    return flatters ? early_flattery * now->steps_to_go : now->steps_to_go;
+    return flatters ? early_forecast_factor * now->steps_to_go : now->steps_to_go;
 }
 
 double price_of_going_on(const situation *now)
@@ -123,7 +129,7 @@ double price_of_going_on(const situation *now)
                            : step * (to_go + (now->setup.asked->expected_solves - 1.0) * (to_go + now->work));
 }
 
-/* Its name is NULL if no lesson is due. */
+/* None if no round of learning is due. */
 static move learning(const situation *now, double step)
 {
     const setup_input *in = &now->setup;
@@ -133,57 +139,60 @@ static move learning(const situation *now, double step)
                                                                : step_from_scalar);
     const double stake =
         SAMPLE_PASSES * SAMPLE_STEPS * block_step * step + price_of_hierarchy(in, learnt_step, 0.0);
-    const bool helped =
-        learnt->modes.count > 1 && now->steps_to_go < after_good_lesson * learnt->steps_before;
+    const bool helped = learnt->modes.count > 1 && now->steps_to_go < after_good_round * learnt->steps_before;
     const bool due =
-        learnt->lessons == 0 || helped || now->spent > pow(wait_for_lesson, learnt->lessons) * stake;
+        learnt->rounds == 0 || helped || now->spent > pow(wait_for_round, learnt->rounds) * stake;
     const bool possible =
-        may_learn(in) && learnt->lessons < MOST_LESSONS && !now->broke_down && now->h->depth > 1;
-    return (move){MOVE_LEARN, possible && due ? "learning the slow vectors" : NULL,
+        may_learn(in) && learnt->rounds < MOST_ROUNDS && !now->broke_down && now->h->depth > 1;
+    return (move){possible && due ? MOVE_LEARN : MOVE_NONE, "learn", "learning the slow vectors",
+                  .plan = plan_again(now),
                   .price = stake / (now->learnable      ? 1.0
                                     : now->h->block > 1 ? odds_with_nodes
                                                         : odds_in_space) +
                            in->asked->expected_solves * LEARNT_STEPS * learnt_step};
 }
 
-/* A first lesson after which the dearer steps are no fewer is undone. */
-static bool lesson_was_wasted(const situation *now)
+/* A first round of learning after which the dearer steps are no fewer is undone. */
+static bool learning_was_wasted(const situation *now)
 {
     const learnt_modes *learnt = now->setup.learnt;
-    return learnt->modes.count > 1 && learnt->lessons == 1 && now->work < 2 * SHORTEST_WINDOW &&
+    return learnt->modes.count > 1 && learnt->rounds == 1 && now->work < 2 * SHORTEST_WINDOW &&
            learnt->steps_before < STALLED && now->steps_to_go > learnt->steps_before;
 }
 
-/* A new hierarchy with one part made more robust; its name is NULL if there is none. */
+/* A new hierarchy with one part made more robust; or none. */
 static move strengthening(const situation *now, double step)
 {
     const splitting_plan *asked = now->setup.asked;
     const double steps = now->broke_down
                              ? STALLED
                              : after_strengthening * price_of_going_on(now) / step / asked->expected_solves;
-    move next = {MOVE_REBUILD, NULL, price_of_hierarchy(&now->setup, stronger_step * step, steps),
-                 .plan = *now->setup.plan};
-    if (asked->precision == PRECISE_AUTO && next.plan.precision != PRECISE_DOUBLE &&
+    move next = {MOVE_BUILD, NULL, NULL, price_of_hierarchy(&now->setup, stronger_step * step, steps),
+                 .plan = plan_again(now)};
+    if (asked->precision == PRECISION_AUTO && next.plan.precision != PRECISION_DOUBLE &&
         (now->broke_down || now->h->verdict.least_pivot < single_pivot)) {
-        next.plan.precision = PRECISE_DOUBLE;
-        next.name = "double precision";
+        next.plan.precision = PRECISION_DOUBLE;
+        next.name = "double-precision";
+        next.words = "double precision";
     } else if (asked->cycle == CYCLE_AUTO && next.plan.cycle != CYCLE_ADDITIVE &&
                (now->broke_down || now->h->overlaps)) {
         next.plan.cycle = CYCLE_ADDITIVE; /* which converges on any definite matrix */
-        next.name = "the additive cycle";
+        next.name = "additive";
+        next.words = "the additive cycle";
     } else if (!subdomains_are_given(asked, now->setup.hints) && next.plan.growth < MOST_GROWTH &&
                asked->cycle != CYCLE_ADDITIVE) {
         next.plan.growth += 2; /* not for the caller's additive cycle, whose weights count the subproblems */
-        next.name = "larger subdomains";
+        next.name = "larger-subdomains";
+        next.words = "larger subdomains";
     }
     return next;
 }
 
 static move renewal(const situation *now)
 {
-    return (move){MOVE_REBUILD, "a fresh set-up for the present values",
+    return (move){MOVE_BUILD, "renew", "a fresh set-up for the present values",
                   price_of_hierarchy(&now->setup, price_of_step(&now->setup, now->h), GOOD_STEPS),
-                  .plan = *now->setup.plan};
+                  .plan = plan_again(now)};
 }
 
 /* The moves that build something. */
@@ -193,8 +202,9 @@ static int32_t list_setups(const situation *now, move *moves)
     const double step = price_of_step(in, now->h);
     int32_t count = 0;
     if (in->plan->pointwise) {
-        moves[count] = (move){MOVE_REBUILD, "subdomains and coarse spaces",
-                              price_of_hierarchy(in, price_of_usual_step(in), GOOD_STEPS), .plan = *in->plan};
+        moves[count] =
+            (move){MOVE_BUILD, "subdomains", "subdomains and coarse spaces",
+                   price_of_hierarchy(in, price_of_usual_step(in), GOOD_STEPS), .plan = plan_again(now)};
         moves[count].plan.pointwise = false;
         /* Their residual stands still at first and then falls at once, so they get as long as a set-up would
          * take. */
@@ -203,12 +213,12 @@ static int32_t list_setups(const situation *now, move *moves)
     } else if (now->inherited) {
         moves[count++] = renewal(now);
     } else if (!hierarchy_is_direct(now->h)) {
-        if (lesson_was_wasted(now))
-            moves[count++] = (move){MOVE_FORGET, "the first coarse spaces again",
+        if (learning_was_wasted(now))
+            moves[count++] = (move){MOVE_FORGET, "forget", "the first coarse spaces again",
                                     price_of_hierarchy(in, step / step_from_scalar, in->learnt->steps_before),
-                                    .plan = *in->plan};
+                                    .plan = plan_again(now)};
         moves[count] = learning(now, step);
-        count += moves[count].name != NULL;
+        count += moves[count].kind != MOVE_NONE;
         moves[count] = strengthening(now, step);
         count += moves[count].name && is_hopeless(now);
     }
@@ -223,12 +233,14 @@ static int32_t list_adjustments(const situation *now, move *moves)
     const double price = after_adjusting * price_of_going_on(now);
     int32_t count = 0;
     if (now->uphill)
-        moves[count++] = (move){MOVE_DAMP, "more damping", .price = price};
+        moves[count++] = (move){MOVE_DAMP, "damp", "more damping", .price = price};
     if (!now->h->additive && !now->setup.plan->pointwise &&
         (is_hopeless(now) || now->h->overlaps || now->loses_work))
-        moves[count++] = (move){MOVE_KEEP_DIRECTIONS, "more old directions", .price = price};
+        moves[count++] =
+            (move){MOVE_KEEP_DIRECTIONS, "more-directions", "more old directions", .price = price};
     if (stalled && now->loses_work)
-        moves[count++] = (move){MOVE_RETRY, "retrying lost solves", .price = after_strengthening * price};
+        moves[count++] =
+            (move){MOVE_RETRY, "retry", "retrying lost solves", .price = after_strengthening * price};
     return count;
 }
 
@@ -250,9 +262,12 @@ int32_t list_moves(const situation *now, move moves[MOST_MOVES])
                                  : second_opinion;
         const bool doubtful =
             now->quote->basis == QUOTE_ESTIMATED && now->quote->cost.ordering_flops < share * now->spent;
-        moves[count++] = (move){MOVE_FACTOR, "one subdomain",
+        moves[count++] = (move){MOVE_BUILD,
+                                "factor",
+                                "one subdomain",
                                 doubtful ? 0.0 : price_of_factor(&now->setup, now->quote) / clear_gain,
-                                .most_price = clear_gain * best};
+                                .most_price = clear_gain * best,
+                                .plan = direct_plan(&now->setup, *now->setup.plan)};
     }
     count += now->steps_to_go > SLOW ? list_adjustments(now, moves + count) : 0;
     int32_t kept = 0;
@@ -265,4 +280,13 @@ int32_t list_moves(const situation *now, move moves[MOST_MOVES])
         kept += next.price < going_on;
     }
     return kept;
+}
+
+void record_move(const situation *now, const move *made, int64_t step, double going_on, decisions *record)
+{
+    const char *trouble = now->broke_down ? "broke down" : now->steps_to_go > STALLED ? "stalled" : "slow";
+    decide(record, made->name, "%s at step %" PRId64 ": %s", trouble, step, made->words);
+    const double price = made->most_price > 0.0 ? price_of_factor(&now->setup, now->quote) : made->price;
+    if (made->kind <= MOVE_LEARN && !now->broke_down)
+        decide(record, NULL, "that costs about %.1g of going on", price / going_on);
 }

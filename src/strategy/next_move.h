@@ -4,6 +4,8 @@
 #define STRATEGY_NEXT_MOVE_H
 
 #include "strategy/cost.h"
+#include "strategy/decisions.h"
+#include "strategy/move.h"
 
 /* The residual over windows of steps. Work counts the share of the subproblems that survived each step. */
 typedef struct progress_watch {
@@ -26,7 +28,7 @@ enum { USUAL_STEPS = 20 };
 typedef struct situation {
     setup_input setup;
     const hierarchy *h;
-    const factor_quote *quote;
+    const setup_quote *quote;
     bool method_is_given; /* so the only move is to the set-up that a fresh handle would have */
     bool inherited;       /* part of the hierarchy was made for earlier values */
     double work;          /* the steps of this solve with this hierarchy */
@@ -38,40 +40,23 @@ typedef struct situation {
     double spent;   /* on steps with hierarchies that were not good enough */
 } situation;
 
-typedef enum move_kind {
-    MOVE_REBUILD,
-    MOVE_FORGET,
-    MOVE_LEARN,
-    MOVE_FACTOR,
-    MOVE_DAMP,
-    MOVE_KEEP_DIRECTIONS,
-    MOVE_RETRY
-} move_kind;
-
-typedef struct move {
-    move_kind kind;
-    const char *name;
-    double price;      /* of the move and all the solving after it */
-    double most_price; /* for MOVE_FACTOR: that of the best other course, in case the exact quote is higher */
-    splitting_plan plan; /* for MOVE_REBUILD and MOVE_FORGET */
-} move;
-
 enum { MOST_MOVES = 10, MORE_DIRECTIONS = 8 };
 
-/* Whether the moves cannot be listed before there is an estimate for one factor. */
-bool needs_quote(const situation *now);
+/* The quote for one factor, if the moves cannot be listed without it; or else MOVE_NONE. */
+move quote_needed(const situation *now);
 
 /* The forecast, corrected where it is known to flatter. */
 double likely_steps(const situation *now);
 
-/* Of the steps that are left, for this solve and the expected ones. */
-double price_of_going_on(const situation *now);
-
-/* Lists the moves that are cheaper than that, the cheapest first, and counts them. The first that is possible
- * should be made. */
+/* Lists the moves that are cheaper than going on, the cheapest first, and counts them. The first that is
+ * possible should be made. */
 int32_t list_moves(const situation *now, move moves[MOST_MOVES]);
 
-/* A word for what is wrong. */
-const char *name_trouble(const situation *now);
+/* Adds to the record a move that has been made, at this step and out of a situation in which going on had
+ * that price. */
+void record_move(const situation *now, const move *made, int64_t step, double going_on, decisions *record);
+
+/* Of the steps that are left, for this solve and the expected ones. */
+double price_of_going_on(const situation *now);
 
 #endif

@@ -9,7 +9,6 @@
 /* In the order of the options' choices. */
 enum { STRATEGY_AUTO, STRATEGY_MULTILEVEL, STRATEGY_DIRECT };
 enum { CYCLE_AUTO, CYCLE_RESTRICTED, CYCLE_ADDITIVE, CYCLE_SYMMETRIC };
-enum { PRECISE_AUTO, PRECISE_SINGLE, PRECISE_DOUBLE };
 
 enum { MOST_DEPTH = 24, MOST_MODES = 16 };
 
@@ -57,14 +56,15 @@ typedef struct learnt_modes {
     dense modes; /* values is NULL for none */
     mode_choice choice;
     double positive_share; /* of the matrix once it is scaled by the one */
-    int32_t lessons;       /* on samples, since the values last changed */
+    int32_t rounds;        /* of learning samples, since the values last changed */
     double steps_before;   /* the forecast that led to the last of them */
     bool settled;          /* the one vector needs no more of them */
 } learnt_modes;
 
 /* All that the solver's choices rest on. */
 typedef struct setup_input {
-    const linear_system *system;
+    const linear_system *system; /* NULL before it is stored, and across ranks */
+    const matrix_survey *survey;
     const csr *a;                       /* the system's matrix, during a set-up */
     const splitting_plan *asked, *plan; /* the caller's choices, and those in force */
     const problem_hints *hints;

@@ -56,12 +56,12 @@ static bool may_stay_singular(const setup_input *in)
 {
     const null_space *null = &in->system->null;
     return null->dimension > 0 && null_space_has_constants_only(null) && !in->hints->null_space.values &&
-           !is_mostly_dominant(&in->system->record.survey, in->system->rows);
+           !is_mostly_dominant(in->survey, in->system->rows);
 }
 
 value_traits traits_of(const setup_input *in)
 {
-    const int32_t others = in->system->rows - in->system->record.survey.dominant_rows;
+    const int32_t others = in->system->rows - in->survey->dominant_rows;
     return (value_traits){in->learnt->modes.count == 1 ? in->learnt->positive_share <= few_rows
                                                        : others <= few_rows * in->system->rows,
                           others == 0, may_stay_singular(in)};
@@ -70,14 +70,14 @@ value_traits traits_of(const setup_input *in)
 bool recipe_for(const workspace *work, const setup_input *in, hierarchy_recipe *recipe)
 {
     const splitting_plan *plan = in->plan;
-    const matrix_survey *survey = &in->system->record.survey;
+    const matrix_survey *survey = in->survey;
     const int32_t rows = in->a->rows;
     *recipe = (hierarchy_recipe){
         .finest = {*in->a, survey->bandwidth, .block = 1, .modes.count = 1},
         .matrix = &in->system->matrix,
         .partitioning = partitioning_for(in),
         .callback = in->hints->callback,
-        .precision = plan->precision == PRECISE_SINGLE ? PRECISION_SINGLE : PRECISION_DOUBLE,
+        .precision = (precision)plan->precision,
         .additive = plan->cycle == CYCLE_ADDITIVE,
         .traits = traits_of(in),
         .rough = in->learnt->modes.count > 1,

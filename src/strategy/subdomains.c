@@ -70,7 +70,7 @@ static bool given_parts(const workspace *work, const setup_input *in, strength l
     const problem_hints *hints = in->hints;
     if ((!links.threshold ||
          (links.block > 1 && (hints->partition || plan->subdomains > links.graph.rows))) &&
-        !strength_measure(work, in->a, in->system->record.survey.bandwidth, 1, &(dense){.count = 1}, &links))
+        !strength_measure(work, in->a, in->survey->bandwidth, 1, &(dense){.count = 1}, &links))
         return false;
     labelling parts = {hints->partition_count, hints->partition, 0};
     if (!hints->partition && !partition_by_count(work, &links.graph, plan->subdomains, &parts))
@@ -116,7 +116,7 @@ static bool suits_overlap(const setup_input *in)
 {
     if (in->learnt->modes.values)
         return in->learnt->modes.count == 1 && in->learnt->positive_share < DIFFUSIVE_SHARE;
-    return in->plan->levels == 1 || is_mostly_dominant(&in->system->record.survey, in->a->rows);
+    return in->plan->levels == 1 || is_mostly_dominant(in->survey, in->a->rows);
 }
 
 /* A rank's part of a distributed matrix comes without its entries, and gets the benefit of the doubt. */

@@ -26,12 +26,12 @@ cycle_times cost_of_cycle(const cost_constants *c)
 }
 
 /* The best times of the local solves, and of all that turns their results into a new x and r. */
-static bool time_cycle(engine *e, double *solve, double *update)
+static bool time_cycle(const operator_pair *pair, double *solve, double *update)
 {
-    const workspace *work = &e->work;
-    const kernel_table *kernels = e->h->kernels;
-    const int32_t rows = e->system->rows;
-    round_state *finest = cycle_round(e->cycle, 0);
+    const workspace *work = &pair->work;
+    const kernel_table *kernels = pair->kernels;
+    const int32_t rows = pair->system->rows;
+    round_state *finest = cycle_round(pair->context, 0);
     void *rounded = vector_create(work->team, work->keep, rows, kernels->real_size);
     void *d = vector_create(work->team, work->keep, rows, kernels->real_size);
     double *x = vector_create(work->team, work->keep, rows, sizeof(double));
@@ -47,7 +47,7 @@ static bool time_cycle(engine *e, double *solve, double *update)
         round_play(finest, NULL, rounded, (coarse_solver){0});
         const double solved = clock_seconds();
         combine_additive(finest, 0.0, NULL, d);
-        system_multiply(work, e->system, x, NULL, 1.0, image);
+        system_multiply(work, pair->system, x, NULL, 1.0, image);
         kernels->advance(padded_length(rows), &(double){1.0}, d, image, x, r, NULL, &(double){0.0});
         *solve = fmin(*solve, solved - start);
         *update = fmin(*update, clock_seconds() - solved);
@@ -55,15 +55,15 @@ static bool time_cycle(engine *e, double *solve, double *update)
     return true;
 }
 
-shingle_error cost_measure(engine *e, cost_constants *c, failure *why)
+shingle_error cost_measure(const operator_pair *pair, cost_constants *c, failure *why)
 {
-    const local_set *locals = cycle_round(e->cycle, 0)->locals;
+    const local_set *locals = cycle_round(pair->context, 0)->locals;
     const double held = locals->cover_start[locals->unknowns];
     double solve = 0.0;
     double update = 0.0;
-    const bool timed = time_cycle(e, &solve, &update);
-    (void)cycle_take_counts(e->cycle);
-    arena_release(e->work.keep);
+    const bool timed = time_cycle(pair, &solve, &update);
+    (void)cycle_take_counts(pair->context);
+    arena_release(pair->work.keep);
     if (!timed)
         return FAIL_MEMORY(why);
     c->nodes = c->nodes > 0.0 ? c->nodes : locals->count;

@@ -2,7 +2,7 @@
 #ifndef THEORY_COST_H
 #define THEORY_COST_H
 
-#include "engine/engine.h"
+#include "hierarchy/cycle.h"
 
 typedef struct cost_constants {
     double nodes;      /* n */
@@ -23,6 +23,6 @@ cycle_times cost_of_cycle(const cost_constants *c);
 
 /* Fills in those of nodes, size, solve and update that are 0, from an additive hierarchy that is prepared.
  * Times are those of one thread, as one node's would be. */
-shingle_error cost_measure(engine *e, cost_constants *c, failure *why);
+shingle_error cost_measure(const operator_pair *pair, cost_constants *c, failure *why);
 
 #endif

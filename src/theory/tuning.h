@@ -9,6 +9,7 @@
 spectrum widened_spectrum(spectrum estimate);
 
 /* The fixed method's xi for the workers of a bound referee. */
-double tuned_relaxation(const engine *e, const solve_referee *referee, double lambda_max);
+double tuned_relaxation(const hierarchy *h, const per_subproblem *weights, const solve_referee *referee,
+                        double lambda_max);
 
 #endif

@@ -72,7 +72,7 @@ static void spoil(void *context, region found)
 
 static shingle_error solve_damaged(shingle_solver *solver, int32_t target, const char *remedy)
 {
-    regions_visit(solver->core.h, &solver->core.system->matrix, target, spoil, &(bool){true});
+    regions_visit(solver->core.m.h, &solver->core.system->matrix, target, spoil, &(bool){true});
     const shingle_error error = solve(solver);
     if (error == SHINGLE_OK && !(shingle_report_number(solver, remedy) > 0.0))
         ck_abort_msg("no %s", remedy);

@@ -55,7 +55,7 @@ static void keep_first(void *context, region found)
 static void damage(int32_t target, double value)
 {
     region first = {0};
-    regions_visit(solver->core.h, &solver->core.system->matrix, target, keep_first, &first);
+    regions_visit(solver->core.m.h, &solver->core.system->matrix, target, keep_first, &first);
     ck_assert_ptr_nonnull(first.numbers);
     real_set(first.size == sizeof(float) ? PRECISION_SINGLE : PRECISION_DOUBLE, first.numbers, 0, value);
 }
@@ -152,7 +152,7 @@ static void spoil(void *context, region found)
 START_TEST(a_refresh_does_not_adopt_earlier_damage)
 {
     set_up(_i == 0 ? "method=fcg reuse=symbolic" : "method=fcg reuse=preconditioner");
-    regions_visit(solver->core.h, &solver->core.system->matrix, STORED_COARSE, spoil, NULL);
+    regions_visit(solver->core.m.h, &solver->core.system->matrix, STORED_COARSE, spoil, NULL);
     ck_assert_int_eq(shingle_refresh(solver, a.start, a.column, a.value), SHINGLE_OK);
     solve();
 }
@@ -161,7 +161,7 @@ END_TEST
 START_TEST(an_analysis_does_not_rest_on_earlier_damage)
 {
     set_up("cycle=additive");
-    regions_visit(solver->core.h, &solver->core.system->matrix, STORED_COARSE, spoil, NULL);
+    regions_visit(solver->core.m.h, &solver->core.system->matrix, STORED_COARSE, spoil, NULL);
     ck_assert_int_eq(shingle_analyze(solver), SHINGLE_OK);
     ck_assert_double_gt(figure("lambda_min"), 0.0);
 }
@@ -182,7 +182,7 @@ START_TEST(opposite_flips_of_one_bit_change_the_digest)
 {
     set_up("precision=double");
     region first = {0};
-    regions_visit(solver->core.h, &solver->core.system->matrix, STORED_MATRIX, keep_first, &first);
+    regions_visit(solver->core.m.h, &solver->core.system->matrix, STORED_MATRIX, keep_first, &first);
     double *value = first.numbers;
     ck_assert_double_lt(value[1] * value[LANES + 1], 0.0);
     value[1] = -value[1];

@@ -73,7 +73,7 @@ static void widen_sleepily(int32_t count, const void *x, double *y)
 /* Holds until the solver next builds its cycle. */
 static void slow_the_caller(void)
 {
-    round_state *finest = cycle_round(solver->core.cycle, 0);
+    round_state *finest = cycle_round(solver->core.m.cycle, 0);
     if (finest->kernels == &sleepy)
         return;
     usual = finest->kernels;

@@ -140,7 +140,7 @@ END_TEST
 static uint32_t play_again(shingle_solver *probe)
 {
     const round_referee *referee = probe->faults.referee.rounds;
-    round_state *round = cycle_round(probe->core.cycle, 0);
+    round_state *round = cycle_round(probe->core.m.cycle, 0);
     referee->choose(referee->context, round);
     memset(round->fate, FATE_SURVIVED, round->count);
     referee->judge(referee->context, round, round->chosen, round->chosen_count);

@@ -9,8 +9,8 @@
 static int32_t count_losses(const shingle_solver *solver)
 {
     int32_t lost = 0;
-    for (int32_t l = 0; cycle_round(solver->core.cycle, l); l++) {
-        const round_state *round = cycle_round(solver->core.cycle, l);
+    for (int32_t l = 0; cycle_round(solver->core.m.cycle, l); l++) {
+        const round_state *round = cycle_round(solver->core.m.cycle, l);
         const local_set *locals = round->locals;
         for (int32_t s = 0; s < locals->count; s++) {
             const bool down = solver->faults.threads.down[round->batches[locals->place[s].batch].solver];
@@ -54,7 +54,7 @@ START_TEST(a_stolen_batch_shares_the_fate_of_the_thief)
         solver_for(&a, "cycle=additive subdomains=64 network=threads fault-rate=0.4 threads=2");
     ck_assert_int_eq(shingle_precondition(solver, r, z), SHINGLE_OK);
     emulator *faults = &solver->faults;
-    round_state *round = cycle_round(solver->core.cycle, 0);
+    round_state *round = cycle_round(solver->core.m.cycle, 0);
     for (int32_t k = 0; k < round->locals->batch_count; k++)
         round->batches[k].solver = round->locals->batches[k].home == 0;
     faults->threads.down[0] = false;

@@ -67,12 +67,12 @@ static shingle_error compare_columns(shingle_solver *solver, void *worst)
 {
     const engine *e = &solver->core;
     const int32_t rows = e->system->rows;
-    const precision kind = e->h->kernels->precision;
-    cycle_workspace *wide = cycle_workspace_create(&e->work, e->h, BLOCK_COLUMNS);
+    const precision kind = e->m.h->kernels->precision;
+    cycle_workspace *wide = cycle_workspace_create(&e->work, e->m.h, BLOCK_COLUMNS);
     void *vectors[4];
     for (int32_t k = 0; k < 4; k++)
         vectors[k] = vector_create(e->work.team, e->work.keep, rows,
-                                   e->h->kernels->real_size * (k < 2 ? BLOCK_COLUMNS : 1));
+                                   e->m.h->kernels->real_size * (k < 2 ? BLOCK_COLUMNS : 1));
     for (int32_t k = 0; k < rows * BLOCK_COLUMNS; k++)
         real_set(kind, vectors[0], k, random_uniform(1, k) - 0.5);
     (void)cycle_apply(wide, NULL, vectors[0], vectors[1]);
@@ -81,7 +81,7 @@ static shingle_error compare_columns(shingle_solver *solver, void *worst)
         double size = 0.0;
         for (int32_t i = 0; i < rows; i++)
             real_set(kind, vectors[2], i, real_get(kind, vectors[0], i * BLOCK_COLUMNS + c));
-        (void)cycle_apply(e->cycle, NULL, vectors[2], vectors[3]);
+        (void)cycle_apply(e->m.cycle, NULL, vectors[2], vectors[3]);
         for (int32_t i = 0; i < rows; i++) {
             gap += fabs(real_get(kind, vectors[3], i) - real_get(kind, vectors[1], i * BLOCK_COLUMNS + c));
             size += fabs(real_get(kind, vectors[3], i));

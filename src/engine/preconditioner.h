@@ -1,0 +1,38 @@
+/* A preconditioner as a value: a plan, the hierarchy that was built for it, and a cycle to apply that. Any
+ * number can exist for one system, which must outlast them. All zeros is an empty one. */
+#ifndef ENGINE_PRECONDITIONER_H
+#define ENGINE_PRECONDITIONER_H
+
+#include "hierarchy/cycle.h"
+#include "strategy/cost.h"
+
+typedef struct preconditioner {
+    splitting_plan plan;
+    hierarchy *h;
+    cycle_workspace *cycle; /* for one column, once the hierarchy has been usable */
+    arena *memory;          /* the cycle's */
+    bool refreshable;       /* the hierarchy has seen the whole pattern */
+    bool inherited;         /* part of it was made for earlier values */
+} preconditioner;
+
+/* These run inside team_run(), for in->plan and the pinned rows in->a. They use work->scratch as they like.
+ */
+
+/* Estimates the set-up from the structure alone. */
+setup_status preconditioner_quote(const workspace *work, const setup_input *in, setup_quote *quote);
+
+/* Replaces what `m` holds. A build that its allowance stops leaves that as it was. Where nothing can stop it
+ * any more, the old goes first and lends its pages, and then a lack of memory leaves `m` empty.
+ *
+ * Once one factor has been ordered its price is known, and is left in `quote`. The allowance must cover that
+ * whole price, which includes the expected solves. */
+setup_status preconditioner_build(const workspace *work, const setup_input *in, allowance *limit,
+                                  setup_quote *quote, preconditioner *m);
+
+/* Computes the numbers again, for a matrix with the same pattern. */
+setup_status preconditioner_refresh(const workspace *work, const setup_input *in, preconditioner *m);
+
+/* Keeps the plan. */
+void preconditioner_destroy(preconditioner *m);
+
+#endif
