@@ -48,14 +48,11 @@ cholesky_verdict cholesky_factor(thread_team *team, cholesky *factor, const csr 
 /* Of the last factorisation, as a share of its row's diagonal entry. */
 double cholesky_least_pivot(const cholesky *factor);
 
-enum { CHOLESKY_MOST_COLUMNS = 16 };
-
 /* The doubles of work space that a solve for that many vectors needs. Known once the pattern is analysed. */
 int64_t cholesky_work_size(const cholesky *factor, int32_t columns);
 
-/* X = A^-1 X for a block of vectors, with entry c of row i at x[i * columns + c]. One and eight columns are
- * the fast cases. It allocates nothing and only reads the factor, so calls with separate `work` may overlap.
- */
+/* X = A^-1 X for 1 or BLOCK_COLUMNS vectors, with entry c of row i at x[i * columns + c]. It allocates
+ * nothing and only reads the factor, so calls with separate `work` may overlap. */
 void cholesky_solve(thread_team *team, const cholesky *factor, int32_t columns, double *x, double *work);
 
 /* The stored numbers, cholesky_predict().entries of them, for fault injection. */

@@ -15,11 +15,9 @@ enum {
 /* One sweep through the factor, for one vector or for a block of BLOCK_COLUMNS. */
 typedef struct sweep {
     const cholesky *factor;
-    double *x;            /* the caller's, from the sweep's first column on */
-    int32_t stride, used; /* its columns, and how many of them this sweep solves for */
-    int32_t columns;      /* of all that follows */
-    double *y;            /* the rows of L, then the leaves' spill */
-    double *partial;      /* PANEL_WIDTH rows for each run of the shared panel */
+    int32_t columns; /* of all that follows */
+    double *y;       /* the rows of L, then the leaves' spill */
+    double *partial; /* PANEL_WIDTH rows for each run of the shared panel */
     const panel *shared;
 } sweep;
 
@@ -44,41 +42,30 @@ static int32_t run_length(const panel *p)
     return RUN_ENTRIES / p->width;
 }
 
-static void copy_row(double *to, const double *from, int32_t count)
+/* Row k of `to` becomes row source[k] of `from`. */
+typedef struct permutation {
+    const int32_t *source;
+    const double *from;
+    double *to;
+} permutation;
+
+static void permute_vector(void *context, int32_t begin, int32_t end)
 {
-    if (count == BLOCK_COLUMNS)
-        memcpy(to, from, BLOCK_COLUMNS * sizeof *to);
-    else if (count == 1)
-        *to = *from;
-    else
-        memcpy(to, from, (size_t)count * sizeof *to);
+    const permutation job = *(const permutation *)context;
+    task_writes(job.to + begin, (size_t)(end - begin) * sizeof *job.to);
+    for (int32_t k = begin; k < end; k++)
+        job.to[k] = job.from[job.source[k]];
 }
 
-static void permute_in(void *context, int32_t begin, int32_t end)
+static void permute_block(void *context, int32_t begin, int32_t end)
 {
-    const sweep job = *(const sweep *)context;
-    const int32_t *original = job.factor->original;
-    task_writes(row_of(&job, begin), bytes_of_rows(&job, end - begin));
-    if (job.used < job.columns)
-        memset(row_of(&job, begin), 0, (size_t)(end - begin) * BLOCK_COLUMNS * sizeof *job.y);
-    for (int32_t k = begin; k < end; k++) {
-        if (job.columns > 1 && k + AHEAD < end)
-            __builtin_prefetch(job.x + (int64_t)original[k + AHEAD] * job.stride);
-        copy_row(row_of(&job, k), job.x + (int64_t)original[k] * job.stride, job.used);
-    }
-}
-
-static void permute_out(void *context, int32_t begin, int32_t end)
-{
-    const sweep job = *(const sweep *)context;
-    const int32_t *position = job.factor->position;
-    task_assigns(job.x + (int64_t)begin * job.stride,
-                 ((size_t)(end - 1 - begin) * (size_t)job.stride + (size_t)job.used) * sizeof *job.x,
-                 job.used < job.stride);
-    for (int32_t i = begin; i < end; i++) {
-        if (job.columns > 1 && i + AHEAD < end)
-            __builtin_prefetch(row_of(&job, position[i + AHEAD]));
-        copy_row(job.x + (int64_t)i * job.stride, row_of(&job, position[i]), job.used);
+    const permutation job = *(const permutation *)context;
+    const size_t row_bytes = BLOCK_COLUMNS * sizeof *job.to;
+    task_writes(job.to + (int64_t)begin * BLOCK_COLUMNS, (size_t)(end - begin) * row_bytes);
+    for (int64_t k = begin; k < end; k++) {
+        if (k + AHEAD < end)
+            __builtin_prefetch(job.from + (int64_t)job.source[k + AHEAD] * BLOCK_COLUMNS);
+        memcpy(job.to + k * BLOCK_COLUMNS, job.from + (int64_t)job.source[k] * BLOCK_COLUMNS, row_bytes);
     }
 }
 
@@ -205,34 +192,24 @@ static void backward_trunk(thread_team *team, sweep *job)
     }
 }
 
-static void run_sweep(thread_team *team, sweep *job)
-{
-    const cholesky *factor = job->factor;
-    const int32_t leaves_at_once = factor->cost.entries < SHARED_FACTOR ? max_int(factor->leaf_count, 1) : 1;
-    team_for_ranges(team, factor->size, PERMUTED_ROWS, permute_in, job);
-    team_for_ranges(team, factor->leaf_count, leaves_at_once, forward_leaves, job);
-    forward_trunk(team, job);
-    backward_trunk(team, job);
-    team_for_ranges(team, factor->leaf_count, leaves_at_once, backward_leaves, job);
-    team_for_ranges(team, factor->size, PERMUTED_ROWS, permute_out, job);
-}
-
 int64_t cholesky_work_size(const cholesky *factor, int32_t columns)
 {
     const int64_t partial = factor->trunk_count > 0
                                 ? (int64_t)pieces_of(factor->tallest, RUN_ENTRIES / PANEL_WIDTH) * PANEL_WIDTH
                                 : 0;
-    return (factor->size + factor->most_slots + partial) * (columns == 1 ? 1 : BLOCK_COLUMNS);
+    return (factor->size + factor->most_slots + partial) * columns;
 }
 
 void cholesky_solve(thread_team *team, const cholesky *factor, int32_t columns, double *x, double *work)
 {
-    for (int32_t done = 0; done < columns; done += BLOCK_COLUMNS) {
-        sweep job = {.factor = factor, .stride = columns, .used = min_int(columns - done, BLOCK_COLUMNS)};
-        job.x = x + done;
-        job.y = work;
-        job.columns = job.used == 1 ? 1 : BLOCK_COLUMNS;
-        job.partial = row_of(&job, factor->size + factor->most_slots);
-        run_sweep(team, &job);
-    }
+    sweep job = {.factor = factor, .columns = columns, .y = work};
+    job.partial = row_of(&job, factor->size + factor->most_slots);
+    const team_range_body permute = columns == 1 ? permute_vector : permute_block;
+    const int32_t leaves_at_once = factor->cost.entries < SHARED_FACTOR ? max_int(factor->leaf_count, 1) : 1;
+    team_for_ranges(team, factor->size, PERMUTED_ROWS, permute, &(permutation){factor->original, x, work});
+    team_for_ranges(team, factor->leaf_count, leaves_at_once, forward_leaves, &job);
+    forward_trunk(team, &job);
+    backward_trunk(team, &job);
+    team_for_ranges(team, factor->leaf_count, leaves_at_once, backward_leaves, &job);
+    team_for_ranges(team, factor->size, PERMUTED_ROWS, permute, &(permutation){factor->position, work, x});
 }
