@@ -71,9 +71,8 @@ static int32_t rank_labels(int32_t rows, const int32_t *labels, int32_t *distinc
     for (int32_t i = 1; i < rows; i++)
         if (distinct[i] != distinct[count - 1])
             distinct[count++] = distinct[i];
-    const csr one_row = {1, INT32_MAX, (const int32_t[]){0, count}, distinct, NULL};
     for (int32_t i = 0; i < rows; i++)
-        rank[i] = csr_lower_bound(&one_row, 0, labels[i]);
+        rank[i] = lower_bound(distinct, 0, count, labels[i]);
     return count;
 }
 

@@ -50,11 +50,6 @@ typedef struct survey {
     arena *scratch;
 } survey;
 
-static int32_t row_length(const csr *a, int32_t i)
-{
-    return a->start[i + 1] - a->start[i];
-}
-
 /* The rows of a level that touch the next. With elements of high order, they are a small part of it. */
 static double rim_of(const csr *a, const int32_t *level, int32_t count, const int32_t *state,
                      int32_t next_distance)
@@ -100,7 +95,7 @@ static void run_probe(void *context, int32_t item)
     int32_t *queue = ARENA_NEW(job->scratch, int32_t, a->rows);
     probe sums = {0};
     for (int32_t i = 0; state && i < a->rows; i++)
-        state[i] = row_length(a, i) > job->longest_row ? HUB : UNSEEN;
+        state[i] = csr_row_length(a, i) > job->longest_row ? HUB : UNSEEN;
     int32_t room = pieces_of(a->rows, PROBED_SHARE);
     for (int32_t draw = 0; state && queue && room > 0 && draw < MOST_CENTRES; draw++) {
         const int32_t centre = (int32_t)((item + random_uniform((uint64_t)item, draw)) * a->rows / PROBES);
@@ -118,7 +113,7 @@ static void survey_rows(survey *job)
     job->longest_row = most_neighbours(a->rows);
     int64_t surplus = 0;
     for (int32_t i = 0; i < a->rows; i++) {
-        const int32_t length = row_length(a, i);
+        const int32_t length = csr_row_length(a, i);
         surplus += length > 1 ? length - 3 : 0; /* a tree's rows have three entries on average */
         if (length > job->longest_row) {
             job->hubs++;

@@ -76,25 +76,12 @@ static inline int32_t panel_tiles(const panel *p)
     return pieces_of(p->height, TILE_HEIGHT);
 }
 
-/* The first index in begin .. end - 1 whose row is at least `bound`, or `end`. */
-static inline int32_t first_row_from(const int32_t *rows, int32_t begin, int32_t end, int32_t bound)
-{
-    while (begin < end) {
-        const int32_t middle = begin + (end - begin) / 2;
-        if (rows[middle] < bound)
-            begin = middle + 1;
-        else
-            end = middle;
-    }
-    return begin;
-}
-
 /* How many of a panel's rows belong to its leaf. */
 static inline int32_t rows_inside(const cholesky *factor, const panel_task *leaf, const panel *p)
 {
     const int32_t *rows = factor->rows + p->rows;
     const int32_t fence = factor->panels[leaf->end - 1].first + factor->panels[leaf->end - 1].width;
-    return rows[p->height - 1] < fence ? p->height : first_row_from(rows, p->width, p->height, fence);
+    return rows[p->height - 1] < fence ? p->height : lower_bound(rows, p->width, p->height, fence);
 }
 
 /* Symbolic steps, in their order. find_supernodes() sets top[k] to the last node of k's supernode. */

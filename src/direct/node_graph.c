@@ -24,11 +24,6 @@ typedef struct compression {
     int32_t *start, *neighbour;
 } compression;
 
-static int32_t row_length(const csr *a, int32_t i)
-{
-    return a->start[i + 1] - a->start[i];
-}
-
 /* The sum of each row's columns modulo 2^31, which tells most patterns apart. It borrows `degree`. */
 static void take_fingerprints(void *context, int32_t begin, int32_t end)
 {
@@ -44,8 +39,8 @@ static void take_fingerprints(void *context, int32_t begin, int32_t end)
 
 static bool same_pattern(const csr *a, int32_t i, int32_t j)
 {
-    const size_t bytes = (size_t)row_length(a, i) * sizeof *a->column;
-    return row_length(a, i) == row_length(a, j) &&
+    const size_t bytes = (size_t)csr_row_length(a, i) * sizeof *a->column;
+    return csr_row_length(a, i) == csr_row_length(a, j) &&
            memcmp(a->column + a->start[i], a->column + a->start[j], bytes) == 0;
 }
 

@@ -86,7 +86,7 @@ static bool build_network(const weighted_graph *graph, const int32_t *side, cons
     for (int32_t k = 0; k < zone->count; k++) {
         const int32_t v = zone->node[k];
         nodes[k] = (flow_node){.first = room, .end = room, .capacity = graph->weight[v]};
-        room += edges->start[v + 1] - edges->start[v];
+        room += csr_row_length(edges, v);
     }
     int32_t *head = ARENA_NEW(scratch, int32_t, room);
     int32_t *mirror = ARENA_NEW(scratch, int32_t, room);

@@ -74,9 +74,9 @@ void update_tile(const cholesky *factor, panel_update update, tile part, const t
     int32_t begin = update.begin;
     int32_t end = source->height;
     if (part.begin > 0)
-        begin = first_row_from(rows, begin, end, target_rows[part.begin]);
+        begin = lower_bound(rows, begin, end, target_rows[part.begin]);
     if (part.end < target->height)
-        end = first_row_from(rows, begin, end, target_rows[part.end]);
+        end = lower_bound(rows, begin, end, target_rows[part.end]);
     if (begin == end)
         return;
     int32_t columns_end = update.begin + 1;

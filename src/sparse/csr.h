@@ -21,6 +21,11 @@ static inline int32_t csr_entries(const csr *a)
     return a->start[a->rows];
 }
 
+static inline int32_t csr_row_length(const csr *a, int32_t i)
+{
+    return a->start[i + 1] - a->start[i];
+}
+
 /* Starts fetching rows that lie scattered in memory, all at once, so that their misses overlap. */
 static inline void csr_prefetch(const csr *a, int32_t count, const int32_t *row, int32_t stride, bool values)
 {
@@ -50,19 +55,23 @@ static inline int32_t csr_bandwidth(const csr *a)
     return most;
 }
 
-/* The place of the first entry of the sorted row i whose column is at least j, or the row's end. */
+/* The first place in begin .. end - 1 whose key is at least `bound`, or `end`. The keys ascend. */
+static inline int32_t lower_bound(const int32_t *key, int32_t begin, int32_t end, int32_t bound)
+{
+    while (begin < end) {
+        const int32_t middle = begin + (end - begin) / 2;
+        if (key[middle] < bound)
+            begin = middle + 1;
+        else
+            end = middle;
+    }
+    return begin;
+}
+
+/* The same among the columns of the sorted row i. */
 static inline int32_t csr_lower_bound(const csr *a, int32_t i, int32_t j)
 {
-    int32_t low = a->start[i];
-    int32_t high = a->start[i + 1];
-    while (low < high) {
-        const int32_t middle = low + (high - low) / 2;
-        if (a->column[middle] < j)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return lower_bound(a->column, a->start[i], a->start[i + 1], j);
 }
 
 /* a_ij in a sorted row, or 0. */

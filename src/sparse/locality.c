@@ -26,8 +26,7 @@ static void sort_windows(void *context, int32_t begin, int32_t end)
         int32_t start[LONGEST_SORTED + 2];
         for (int32_t k = 0; k < count; k++) {
             given[k] = order[k];
-            shortness[k] =
-                max_int(LONGEST_SORTED - (job->a->start[order[k] + 1] - job->a->start[order[k]]), 0);
+            shortness[k] = max_int(LONGEST_SORTED - csr_row_length(job->a, order[k]), 0);
         }
         sort_by_label(count, shortness, LONGEST_SORTED + 1, start, order);
         for (int32_t k = 0; k < count; k++)

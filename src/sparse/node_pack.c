@@ -53,11 +53,11 @@ int32_t dense_block_width(const csr *a)
 /* Whether the rows have the same columns, in whole blocks: the usual case, which needs no merging. */
 static bool blocks_are_full(const csr *a, int32_t i, int32_t count, int32_t width)
 {
-    const int32_t length = a->start[i + 1] - a->start[i];
+    const int32_t length = csr_row_length(a, i);
     const int32_t *column = a->column + a->start[i];
     bool full = length % width == 0;
     for (int32_t m = 1; m < count; m++)
-        full &= a->start[i + m + 1] - a->start[i + m] == length;
+        full &= csr_row_length(a, i + m) == length;
     for (int32_t k = 0; k < length && full; k += width)
         full = column[k] % width == 0 && column[k + width - 1] == column[k] + width - 1;
     return full &&
@@ -87,8 +87,7 @@ static int32_t pack_group(const csr *a, int32_t i, int32_t count, int32_t width,
                           double *values)
 {
     const bool full = blocks_are_full(a, i, count, width);
-    const int32_t blocks =
-        full ? (a->start[i + 1] - a->start[i]) / width : list_blocks(a, i, count, width, most, list);
+    const int32_t blocks = full ? csr_row_length(a, i) / width : list_blocks(a, i, count, width, most, list);
     if (blocks < 0 || blocks > most)
         return -1;
     for (int32_t k = 0; k < blocks && full; k++)

@@ -25,7 +25,7 @@ static void count_rows(void *context, int32_t begin, int32_t end)
 {
     const renumbering *job = context;
     for (int32_t i = begin; i < end; i++)
-        job->start[i + 1] = job->a->start[job->order[i] + 1] - job->a->start[job->order[i]];
+        job->start[i + 1] = csr_row_length(job->a, job->order[i]);
 }
 
 static void move_rows(void *context, int32_t begin, int32_t end)

@@ -26,8 +26,8 @@ typedef struct stencil {
 
 static bool rows_repeat(const csr *a, int32_t i)
 {
-    const int32_t length = a->start[i + 1] - a->start[i];
-    bool same = length == a->start[i + PERIOD + 1] - a->start[i + PERIOD];
+    const int32_t length = csr_row_length(a, i);
+    bool same = length == csr_row_length(a, i + PERIOD);
     for (int32_t k = 0; k < length && same; k++)
         same = a->value[a->start[i] + k] == a->value[a->start[i + PERIOD] + k];
     return same;

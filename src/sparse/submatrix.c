@@ -9,7 +9,7 @@ bool submatrix(const csr *a, int32_t count, const int32_t *member, place_table t
 {
     int64_t room = 1;
     for (int32_t i = 0; i < count; i++)
-        room += min_int(a->start[member[i] + 1] - a->start[member[i]], count);
+        room += min_int(csr_row_length(a, member[i]), count);
     int32_t *start = ARENA_NEW(memory, int32_t, count + 1);
     int32_t *column = ARENA_NEW(memory, int32_t, room);
     double *value = a->value ? ARENA_NEW(memory, double, room) : NULL;

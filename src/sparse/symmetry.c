@@ -128,7 +128,7 @@ shingle_error check_symmetry(const workspace *work, const csr *a, bool *one_way,
 
 static bool has_position(const csr *a, int32_t i, int32_t j)
 {
-    const int32_t k = csr_lower_bound(a, i, j);
+    const int32_t k = lower_bound(a->column, a->start[i], a->start[i + 1], j);
     return k < a->start[i + 1] && a->column[k] == j;
 }
 
