@@ -1,15 +1,12 @@
 #include "direct/node_graph.h"
 
-#include "direct/pattern.h"
 #include "sparse/breadth_first.h"
+#include "sparse/pattern.h"
 #include "sparse/sort.h"
 
 #include <string.h>
 
-enum {
-    ROWS_AT_ONCE = 4096,
-    AHEAD = 8 /* nodes whose rows are being fetched */
-};
+enum { AHEAD = 8 }; /* nodes whose rows are being fetched */
 
 /* A node's first row is its leader. Until they are numbered, rows are in one of these states. */
 enum { FOLLOWER = -1, UNSEEN = -2, SEEN = -3, HUB = -4 };
@@ -127,7 +124,7 @@ static bool connect_nodes(thread_team *team, compression *job, arena *keep)
         job->start[v + 1] = job->start[v] + job->degree[job->leader_of_node[v]];
     job->neighbour = ARENA_NEW(keep, int32_t, job->start[job->nodes]);
     if (job->neighbour)
-        team_for_ranges(team, job->nodes, ROWS_AT_ONCE, list_neighbours, job);
+        team_for_ranges(team, job->nodes, ROW_GRAIN, list_neighbours, job);
     return job->neighbour != NULL;
 }
 
@@ -153,11 +150,11 @@ static bool compress(thread_team *team, const csr *a, node_graph *graph, arena *
                        .number = ARENA_NEW(scratch, int32_t, a->rows),
                        .leader_of_node = ARENA_NEW(scratch, int32_t, a->rows)};
     if (!job.leader || !job.degree || !job.number || !job.leader_of_node ||
-        !symmetric_pattern(team, a, &job.pattern, scratch))
+        !symmetric_pattern(&(workspace){.team = team, .keep = scratch, .scratch = scratch}, a, &job.pattern))
         return false;
-    team_for_ranges(team, a->rows, ROWS_AT_ONCE, take_fingerprints, &job);
-    team_for_ranges(team, a->rows, ROWS_AT_ONCE, find_leaders, &job);
-    team_for_ranges(team, a->rows, ROWS_AT_ONCE, count_neighbours, &job);
+    team_for_ranges(team, a->rows, ROW_GRAIN, take_fingerprints, &job);
+    team_for_ranges(team, a->rows, ROW_GRAIN, find_leaders, &job);
+    team_for_ranges(team, a->rows, ROW_GRAIN, count_neighbours, &job);
     const int32_t hubs_begin = number_nodes(&job);
     if (!connect_nodes(team, &job, keep))
         return false;

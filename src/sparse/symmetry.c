@@ -1,10 +1,9 @@
 #include "sparse/symmetry.h"
 
 #include "runtime/minmax.h"
-#include "sparse/sort.h"
+#include "sparse/pattern.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Leaves room for sums assembled in different orders, and for files printed with 12 digits. */
 static const double rounding_level = 2e-11;
@@ -17,7 +16,8 @@ typedef struct finding {
 
 typedef struct comparison {
     const csr *a;
-    double *mean; /* for averaging, which needs a symmetric pattern */
+    csr pattern;  /* for averaging: that of A + A' */
+    double *mean; /* on that pattern */
     bool *alone;  /* by row, found once: a zeroed row may be long, and its column too */
     finding *parts;
 } comparison;
@@ -126,48 +126,6 @@ shingle_error check_symmetry(const workspace *work, const csr *a, bool *one_way,
     return SHINGLE_OK;
 }
 
-static bool has_position(const csr *a, int32_t i, int32_t j)
-{
-    const int32_t k = lower_bound(a->column, a->start[i], a->start[i + 1], j);
-    return k < a->start[i + 1] && a->column[k] == j;
-}
-
-/* Gives every entry that lacks a mirror image a zero for one. */
-static shingle_error complete_pattern(const workspace *work, csr *a, failure *why)
-{
-    int32_t *start = ARENA_ZEROED(work->keep, int32_t, a->rows + 1);
-    int32_t *next = ARENA_NEW(work->scratch, int32_t, a->rows);
-    if (!start || !next)
-        return FAIL_MEMORY(why);
-    for (int32_t i = 0; i < a->rows; i++) {
-        start[i + 1] += a->start[i + 1] - a->start[i];
-        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
-            start[a->column[k] + 1] += !has_position(a, a->column[k], i);
-    }
-    if (!starts_from_counts(start, a->rows))
-        return FAIL(why, SHINGLE_ERROR_STRUCTURE, "A + A' has more than 2^31 - 1 entries");
-    if (start[a->rows] == csr_entries(a))
-        return SHINGLE_OK;
-    int32_t *column = ARENA_NEW(work->keep, int32_t, start[a->rows]);
-    double *value = ARENA_ZEROED(work->keep, double, start[a->rows]);
-    if (!column || !value)
-        return FAIL_MEMORY(why);
-    memcpy(next, start, (size_t)a->rows * sizeof *next);
-    for (int32_t i = 0; i < a->rows; i++) {
-        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
-            const int32_t j = a->column[k];
-            column[next[i]] = j;
-            value[next[i]++] = a->value[k];
-            if (!has_position(a, j, i))
-                column[next[j]++] = i;
-        }
-    }
-    for (int32_t i = 0; i < a->rows; i++)
-        sort_entries(start[i + 1] - start[i], column + start[i], value + start[i]);
-    *a = (csr){a->rows, a->rows, start, column, value};
-    return SHINGLE_OK;
-}
-
 static void average_rows(void *context, int32_t begin, int32_t end)
 {
     const comparison *job = context;
@@ -175,15 +133,16 @@ static void average_rows(void *context, int32_t begin, int32_t end)
     finding found = {.row = -1};
     for (int32_t i = begin; i < end; i++) {
         const double own_size = sqrt(fabs(csr_find(a, i, i)));
-        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
-            const int32_t j = a->column[k];
+        for (int32_t k = job->pattern.start[i]; k < job->pattern.start[i + 1]; k++) {
+            const int32_t j = job->pattern.column[k];
             const bool stays = j == i || job->alone[i] || job->alone[j];
-            const double mirror = stays ? a->value[k] : csr_find(a, j, i);
-            job->mean[k] = stays ? a->value[k] : 0.5 * a->value[k] + 0.5 * mirror;
-            found.one_way |= stays && j != i && a->value[k] != 0.0;
-            if (a->value[k] > mirror)
-                found.removed = max_real(found.removed,
-                                         (a->value[k] - mirror) / own_size / sqrt(fabs(csr_find(a, j, j))));
+            const double value = job->pattern.value ? job->pattern.value[k] : csr_find(a, i, j);
+            const double mirror = stays ? value : csr_find(a, j, i);
+            job->mean[k] = stays ? value : 0.5 * value + 0.5 * mirror;
+            found.one_way |= stays && j != i && value != 0.0;
+            if (value > mirror)
+                found.removed =
+                    max_real(found.removed, (value - mirror) / own_size / sqrt(fabs(csr_find(a, j, j))));
         }
     }
     job->parts[begin / ROW_GRAIN] = found;
@@ -192,13 +151,16 @@ static void average_rows(void *context, int32_t begin, int32_t end)
 shingle_error average_with_transpose(const workspace *work, csr *a, bool *one_way, double *removed,
                                      failure *why)
 {
-    if (complete_pattern(work, a, why) != SHINGLE_OK)
-        return why->code;
-    const comparison job = {a, .mean = ARENA_NEW(work->keep, double, csr_entries(a))};
+    comparison job = {.a = a};
+    if (!symmetric_pattern(work, a, &job.pattern))
+        return workspace_ok(work)
+                   ? FAIL(why, SHINGLE_ERROR_STRUCTURE, "A + A' has more than 2^31 - 1 entries")
+                   : FAIL_MEMORY(why);
+    job.mean = ARENA_NEW(work->keep, double, csr_entries(&job.pattern));
     finding all;
     if (!job.mean || !visit_pairs(work, job, lone_triangle(a) == NO_LONE_TRIANGLE, average_rows, &all))
         return FAIL_MEMORY(why);
-    a->value = job.mean;
+    *a = (csr){a->rows, a->rows, job.pattern.start, job.pattern.column, job.mean};
     *one_way = all.one_way;
     *removed = all.removed;
     return SHINGLE_OK;

@@ -1,9 +1,8 @@
-#include "direct/pattern.h"
+#include "sparse/pattern.h"
 
 #include "runtime/minmax.h"
 #include "runtime/random.h"
-
-enum { ROWS_AT_ONCE = 4096 };
+#include "sparse/transpose.h"
 
 typedef struct mirror_check {
     const csr *a;
@@ -26,18 +25,6 @@ static void weigh_rows(void *context, int32_t begin, int32_t end)
     atomic_fetch_add(&check->imbalance, sum);
 }
 
-/* The pattern of A^T. `start` comes zeroed. */
-static void transpose(const csr *a, int32_t *start, int32_t *column)
-{
-    for (int32_t e = 0; e < csr_entries(a); e++)
-        start[a->column[e]]++;
-    for (int32_t i = 0; i < a->rows; i++)
-        start[i + 1] += start[i];
-    for (int32_t i = a->rows - 1; i >= 0; i--)
-        for (int32_t e = a->start[i]; e < a->start[i + 1]; e++)
-            column[--start[a->column[e]]] = i;
-}
-
 /* Counts the entries of A + B, and lists them too unless `start` is NULL. */
 static int64_t unite(const csr *a, const csr *b, int32_t *start, int32_t *column)
 {
@@ -58,19 +45,20 @@ static int64_t unite(const csr *a, const csr *b, int32_t *start, int32_t *column
     return entries;
 }
 
-static bool add_mirrors(const csr *a, csr *pattern, arena *memory)
+static bool add_mirrors(const workspace *work, const csr *a, csr *pattern)
 {
-    int32_t *mirror_start = ARENA_ZEROED(memory, int32_t, (int64_t)a->rows + 1);
-    int32_t *mirror_column = ARENA_NEW(memory, int32_t, csr_entries(a));
-    if (!mirror_start || !mirror_column)
+    const transfer given = {a->rows, a->rows, 0, (int32_t *)a->start, (int32_t *)a->column, NULL};
+    transfer image = {.rows = a->rows, .columns = a->rows};
+    image.start = ARENA_NEW(work->scratch, int32_t, (int64_t)a->rows + 1);
+    image.column = ARENA_NEW(work->scratch, int32_t, csr_entries(a));
+    if (!image.start || !image.column || !transpose_into(work, &given, &image))
         return false;
-    transpose(a, mirror_start, mirror_column);
-    const csr mirror = {a->rows, a->rows, mirror_start, mirror_column, NULL};
+    const csr mirror = {a->rows, a->rows, image.start, image.column, NULL};
     const int64_t entries = unite(a, &mirror, NULL, NULL);
     if (entries > INT32_MAX)
         return false;
-    int32_t *start = ARENA_ZEROED(memory, int32_t, (int64_t)a->rows + 1);
-    int32_t *column = ARENA_NEW(memory, int32_t, entries);
+    int32_t *start = ARENA_ZEROED(work->keep, int32_t, (int64_t)a->rows + 1);
+    int32_t *column = ARENA_NEW(work->keep, int32_t, entries);
     if (!start || !column)
         return false;
     (void)unite(a, &mirror, start, column);
@@ -78,10 +66,10 @@ static bool add_mirrors(const csr *a, csr *pattern, arena *memory)
     return true;
 }
 
-bool symmetric_pattern(thread_team *team, const csr *a, csr *pattern, arena *memory)
+bool symmetric_pattern(const workspace *work, const csr *a, csr *pattern)
 {
     mirror_check check = {.a = a};
-    team_for_ranges(team, a->rows, ROWS_AT_ONCE, weigh_rows, &check);
+    team_for_ranges(work->team, a->rows, ROW_GRAIN, weigh_rows, &check);
     *pattern = *a;
-    return atomic_load(&check.imbalance) == 0 || add_mirrors(a, pattern, memory);
+    return atomic_load(&check.imbalance) == 0 || add_mirrors(work, a, pattern);
 }
