@@ -119,9 +119,9 @@ static bool connect_nodes(thread_team *team, compression *job, arena *keep)
     job->start = ARENA_NEW(keep, int32_t, (int64_t)job->nodes + 1);
     if (!job->start)
         return false;
-    job->start[0] = 0;
     for (int32_t v = 0; v < job->nodes; v++)
-        job->start[v + 1] = job->start[v] + job->degree[job->leader_of_node[v]];
+        job->start[v + 1] = job->degree[job->leader_of_node[v]];
+    (void)starts_from_counts(job->start, job->nodes);
     job->neighbour = ARENA_NEW(keep, int32_t, job->start[job->nodes]);
     if (job->neighbour)
         team_for_ranges(team, job->nodes, ROW_GRAIN, list_neighbours, job);

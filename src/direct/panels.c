@@ -1,5 +1,6 @@
 /* From supernodes to the permutation and the shapes of the panels. */
 #include "direct/layout.h"
+#include "sparse/sort.h"
 
 /* For each supernode, at its last node. */
 typedef struct supernode_table {
@@ -16,20 +17,14 @@ static int32_t panel_width_for(int32_t supernode_width)
 }
 
 /* Orders the nodes by supernode, which is again a postorder, and the rows by node. */
-static void permute(cholesky *factor, const elimination_tree *tree, const int32_t *top, int32_t *end)
+static void permute(cholesky *factor, const elimination_tree *tree, const int32_t *top, int32_t *start)
 {
     const node_graph *graph = &factor->graph;
-    for (int32_t k = 0; k < graph->nodes; k++)
-        end[k] = 0;
-    for (int32_t k = 0; k < graph->nodes; k++)
-        end[top[k]]++;
-    for (int32_t k = 1; k < graph->nodes; k++)
-        end[k] += end[k - 1];
-    for (int32_t k = graph->nodes - 1; k >= 0; k--)
-        factor->node_order[--end[top[k]]] = tree->node[k];
+    sort_by_label(graph->nodes, top, graph->nodes, start, factor->node_order);
     int32_t row = 0;
     for (int32_t k = 0; k < graph->nodes; k++) {
-        const int32_t v = factor->node_order[k];
+        const int32_t v = tree->node[factor->node_order[k]];
+        factor->node_order[k] = v;
         for (int32_t m = graph->member_start[v]; m < graph->member_start[v + 1]; m++) {
             factor->original[row] = graph->member[m];
             factor->position[graph->member[m]] = row++;
@@ -93,7 +88,7 @@ bool lay_out_panels(cholesky *factor, const elimination_tree *tree, const int32_
 {
     const int32_t nodes = factor->graph.nodes;
     const supernode_table table = {top, ARENA_ZEROED(scratch, int32_t, nodes),
-                                   ARENA_NEW(scratch, int32_t, nodes)};
+                                   ARENA_NEW(scratch, int32_t, (int64_t)nodes + 1)};
     factor->original = ARENA_NEW(keep, int32_t, factor->size);
     factor->position = ARENA_NEW(keep, int32_t, factor->size);
     factor->node_order = ARENA_NEW(keep, int32_t, nodes);
