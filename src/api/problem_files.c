@@ -56,8 +56,9 @@ shingle_error shingle_sparse_read(const char *path, int32_t *rows, int32_t *coun
             &call, FAIL(&call.why, SHINGLE_ERROR_MISUSE, "shingle_sparse_read: an argument is NULL"),
             message);
     stored_matrix matrix;
-    const shingle_error error = read_rectangle(path, machine_memory(), &matrix, count, &call.why);
+    const shingle_error error = read_rectangle(path, machine_memory(), &matrix, &call.why);
     *rows = matrix.rows;
+    *count = matrix.columns;
     *row_start = matrix.start;
     *columns = matrix.column;
     *values = matrix.value;

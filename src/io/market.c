@@ -8,22 +8,16 @@
 
 enum { ROW_ENTRY = sizeof(int32_t) + sizeof(double) };
 
+/* Moves to the line of the next entry, or after the last entry to the end of the file. */
 static shingle_error next_entry_line(lines *file, int64_t done, const market_header *header)
 {
     if (next_content_line(file) != SHINGLE_OK)
         return file->in->why->code;
-    if (file->text == NULL)
+    if (file->text == NULL && done < header->entries)
         return FAIL_LINE(file, SHINGLE_ERROR_FORMAT,
                          "truncated: the file ends after %" PRId64 " of %" PRId64 " entries", done,
                          header->entries);
-    return SHINGLE_OK;
-}
-
-static shingle_error expect_no_more(lines *file, const market_header *header)
-{
-    if (next_content_line(file) != SHINGLE_OK)
-        return file->in->why->code;
-    if (file->text != NULL)
+    if (file->text != NULL && done == header->entries)
         return FAIL_LINE(file, SHINGLE_ERROR_FORMAT,
                          "more lines than the %" PRId64 " entries that the header promises", header->entries);
     return SHINGLE_OK;
@@ -64,8 +58,9 @@ static shingle_error read_coordinates(lines *file, const market_header *header, 
             (header->is_symmetric && mirror_note(watch, entry, file) != SHINGLE_OK))
             return file->in->why->code;
     }
-    return expect_no_more(file, header) == SHINGLE_OK ? mirror_check(watch, matrix, file->in)
-                                                      : file->in->why->code;
+    return next_entry_line(file, header->entries, header) == SHINGLE_OK
+               ? mirror_check(watch, matrix, file->in)
+               : file->in->why->code;
 }
 
 static shingle_error read_array(lines *file, const market_header *header, list *values)
@@ -79,7 +74,7 @@ static shingle_error read_array(lines *file, const market_header *header, list *
             field_end(file, at, "value; an array has one to a line") != SHINGLE_OK)
             return file->in->why->code;
     }
-    return expect_no_more(file, header);
+    return next_entry_line(file, header->entries, header);
 }
 
 static shingle_error read_triplets(lines *file, const market_header *header, triplets *matrix)
@@ -106,33 +101,20 @@ static shingle_error promise_entries(lines *file, const market_header *header, i
                         (int32_t)sizeof(triplet) + result_bytes);
 }
 
-shingle_error market_read_matrix(lines *file, stored_matrix *matrix)
+shingle_error market_read_matrix(lines *file, bool square, stored_matrix *matrix)
 {
+    source *in = file->in;
     market_header header;
     if (market_read_header(file, &header) != SHINGLE_OK ||
-        promise_square(file->in, file->number, header.rows, header.columns, header.entries) != SHINGLE_OK ||
-        promise_entries(file, &header, header.is_symmetric ? 2 * ROW_ENTRY : ROW_ENTRY) != SHINGLE_OK)
-        return file->in->why->code;
-    triplets entries;
-    shingle_error error = read_triplets(file, &header, &entries);
-    if (error == SHINGLE_OK)
-        error = triplets_to_matrix(&entries, matrix, file->in);
-    free(entries.entries.items);
-    return error;
-}
-
-shingle_error market_read_rectangle(lines *file, stored_matrix *matrix, int32_t *columns)
-{
-    market_header header;
-    if (market_read_header(file, &header) != SHINGLE_OK ||
+        (square &&
+         promise_square(in, file->number, header.rows, header.columns, header.entries) != SHINGLE_OK) ||
         promise_entries(file, &header, header.is_symmetric ? 2 * ROW_ENTRY : ROW_ENTRY) != SHINGLE_OK ||
-        promise_room(file->in, file->number, header.rows, 0, sizeof(int32_t)) != SHINGLE_OK)
-        return file->in->why->code;
+        (!square && promise_room(in, file->number, header.rows, 0, sizeof(int32_t)) != SHINGLE_OK))
+        return in->why->code;
     triplets entries;
     shingle_error error = read_triplets(file, &header, &entries);
     if (error == SHINGLE_OK)
-        error = triplets_to_rows(&entries, matrix, file->in);
-    *columns = entries.columns;
+        error = square ? triplets_to_matrix(&entries, matrix, in) : triplets_to_rows(&entries, matrix, in);
     free(entries.entries.items);
     return error;
 }

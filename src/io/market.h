@@ -21,9 +21,8 @@ shingle_error market_find_banner(lines *file);
 /* From the banner, reads up to the line of sizes. */
 shingle_error market_read_header(lines *file, market_header *header);
 
-/* From there too, these read the whole file. */
-shingle_error market_read_matrix(lines *file, stored_matrix *matrix);
-shingle_error market_read_rectangle(lines *file, stored_matrix *matrix, int32_t *columns);
+/* From there too, these read the whole file. A system's matrix is `square`; any other has any shape. */
+shingle_error market_read_matrix(lines *file, bool square, stored_matrix *matrix);
 shingle_error market_read_vectors(lines *file, stored_vectors *vectors);
 
 #endif

@@ -106,7 +106,7 @@ static shingle_error take_sparse_matrix(archive *file, const object *header, sto
     if (header->entries == 0)
         return FAIL_SOURCE(file->in, SHINGLE_ERROR_DIAGONAL,
                            "row 1 has no diagonal entry: the matrix is empty");
-    matrix->rows = (int32_t)header->rows;
+    matrix->rows = matrix->columns = (int32_t)header->rows;
     matrix->start = malloc(((size_t)header->rows + 1) * sizeof *matrix->start);
     matrix->column = malloc((size_t)header->entries * sizeof *matrix->column);
     matrix->value = malloc((size_t)header->entries * sizeof *matrix->value);

@@ -47,90 +47,71 @@ static void look_for_damage(source *in)
             return;
 }
 
-static shingle_error read_text_matrix(lines *file, stored_matrix *matrix)
+typedef enum content { SYSTEM_MATRIX, RECTANGLE, VECTORS } content;
+
+/* Here and below, the one of matrix and vectors that is not wanted is NULL. */
+static shingle_error read_lines(lines *file, content wanted, stored_matrix *matrix, stored_vectors *vectors)
 {
+    if (market_find_banner(file) != SHINGLE_OK)
+        return file->in->why->code;
+    if (wanted == VECTORS)
+        return market_is_banner(file->text) ? market_read_vectors(file, vectors) : table_read(file, vectors);
     if (market_is_banner(file->text))
-        return market_read_matrix(file, matrix);
+        return market_read_matrix(file, wanted == SYSTEM_MATRIX, matrix);
+    if (wanted == RECTANGLE)
+        return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT,
+                           "the file must be Matrix Market, and has no banner");
     return hypre_begins_matrix(file->text) ? hypre_read_matrix(file, matrix) : bare_read_matrix(file, matrix);
 }
 
-/* One of matrix and vectors is NULL. */
-static shingle_error read_text(source *in, stored_matrix *matrix, stored_vectors *vectors)
+static shingle_error read_source(source *in, content wanted, stored_matrix *matrix, stored_vectors *vectors)
 {
+    if (wanted != RECTANGLE && petsc_recognise(in))
+        return wanted == VECTORS ? petsc_read_vectors(in, vectors) : petsc_read_matrix(in, matrix);
+    if (refuse_foreign(in) != SHINGLE_OK)
+        return in->why->code;
     lines file;
     shingle_error error = lines_open(&file, in);
     if (error == SHINGLE_OK)
-        error = market_find_banner(&file);
-    if (error == SHINGLE_OK && matrix != NULL)
-        error = read_text_matrix(&file, matrix);
-    else if (error == SHINGLE_OK)
-        error =
-            market_is_banner(file.text) ? market_read_vectors(&file, vectors) : table_read(&file, vectors);
+        error = read_lines(&file, wanted, matrix, vectors);
     if (error == SHINGLE_ERROR_FORMAT || error == SHINGLE_ERROR_NOT_FINITE)
         look_for_damage(in);
     lines_close(&file);
     return error == SHINGLE_OK ? SHINGLE_OK : in->why->code;
 }
 
-static shingle_error read_either(const char *path, int64_t memory, stored_matrix *matrix,
-                                 stored_vectors *vectors, failure *why)
+static shingle_error read_file(const char *path, int64_t memory, content wanted, stored_matrix *matrix,
+                               stored_vectors *vectors, failure *why)
 {
     source in;
     shingle_error error = source_open(&in, path, memory, why);
-    if (error == SHINGLE_OK && petsc_recognise(&in))
-        error = matrix != NULL ? petsc_read_matrix(&in, matrix) : petsc_read_vectors(&in, vectors);
-    else if (error == SHINGLE_OK)
-        error = refuse_foreign(&in) == SHINGLE_OK ? read_text(&in, matrix, vectors) : why->code;
+    if (error == SHINGLE_OK)
+        error = read_source(&in, wanted, matrix, vectors);
     source_close(&in);
+    if (error != SHINGLE_OK && matrix != NULL)
+        stored_matrix_free(matrix);
     return error;
 }
 
 shingle_error read_matrix(const char *path, int64_t memory, stored_matrix *matrix, failure *why)
 {
     *matrix = (stored_matrix){0};
-    const shingle_error error = read_either(path, memory, matrix, NULL, why);
-    if (error != SHINGLE_OK)
-        stored_matrix_free(matrix);
-    return error;
+    return read_file(path, memory, SYSTEM_MATRIX, matrix, NULL, why);
+}
+
+shingle_error read_rectangle(const char *path, int64_t memory, stored_matrix *matrix, failure *why)
+{
+    *matrix = (stored_matrix){0};
+    return read_file(path, memory, RECTANGLE, matrix, NULL, why);
 }
 
 shingle_error read_vectors(const char *path, int64_t memory, stored_vectors *vectors, failure *why)
 {
     *vectors = (stored_vectors){0};
-    const shingle_error error = read_either(path, memory, NULL, vectors, why);
+    const shingle_error error = read_file(path, memory, VECTORS, NULL, vectors, why);
     if (error != SHINGLE_OK) {
         free(vectors->value);
         *vectors = (stored_vectors){0};
     }
     return error;
-}
-
-static shingle_error read_text_rectangle(source *in, stored_matrix *matrix, int32_t *columns)
-{
-    lines file;
-    shingle_error error = lines_open(&file, in);
-    if (error == SHINGLE_OK)
-        error = market_find_banner(&file);
-    if (error == SHINGLE_OK && !market_is_banner(file.text))
-        error = FAIL_SOURCE(in, SHINGLE_ERROR_FORMAT, "the file must be Matrix Market, and has no banner");
-    if (error == SHINGLE_OK)
-        error = market_read_rectangle(&file, matrix, columns);
-    if (error == SHINGLE_ERROR_FORMAT || error == SHINGLE_ERROR_NOT_FINITE)
-        look_for_damage(in);
-    lines_close(&file);
-    return error;
-}
-
-shingle_error read_rectangle(const char *path, int64_t memory, stored_matrix *matrix, int32_t *columns,
-                             failure *why)
-{
-    source in;
-    *matrix = (stored_matrix){0};
-    *columns = 0;
-    const bool failed = source_open(&in, path, memory, why) || refuse_foreign(&in) ||
-                        read_text_rectangle(&in, matrix, columns);
-    source_close(&in);
-    if (failed)
-        stored_matrix_free(matrix);
-    return failed ? why->code : SHINGLE_OK;
 }

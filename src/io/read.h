@@ -11,7 +11,6 @@ shingle_error read_matrix(const char *path, int64_t memory, stored_matrix *matri
 shingle_error read_vectors(const char *path, int64_t memory, stored_vectors *vectors, failure *why);
 
 /* A matrix of any shape, from Matrix Market alone. */
-shingle_error read_rectangle(const char *path, int64_t memory, stored_matrix *matrix, int32_t *columns,
-                             failure *why);
+shingle_error read_rectangle(const char *path, int64_t memory, stored_matrix *matrix, failure *why);
 
 #endif

@@ -7,7 +7,7 @@
 
 /* In compressed rows counted from 0, with finite values. Rows may be unsorted and hold duplicates. */
 typedef struct stored_matrix {
-    int32_t rows;
+    int32_t rows, columns;
     int32_t *start, *column;
     double *value;
     double *rhs; /* or NULL */

@@ -89,6 +89,7 @@ shingle_error triplets_to_rows(const triplets *matrix, stored_matrix *result, so
     if (count == 0 || count > INT32_MAX)
         return FAIL_SOURCE(in, SHINGLE_ERROR_STRUCTURE, "the matrix has %lld entries", (long long)count);
     result->rows = matrix->rows;
+    result->columns = matrix->columns;
     result->start = calloc((size_t)matrix->rows + 1, sizeof *result->start);
     result->column = malloc((size_t)count * sizeof *result->column);
     result->value = malloc((size_t)count * sizeof *result->value);
