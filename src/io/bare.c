@@ -201,14 +201,11 @@ shingle_error bare_read_matrix(lines *file, stored_matrix *matrix)
     const int64_t opening_line = file->number;
     const bool edges = opens_edge_list(file->text);
     bare_matrix bare = {.file = file};
-    shingle_error error = table_visit(file, 3, take_line, &bare);
+    const shingle_error error = table_visit(file, 3, take_line, &bare);
     if (bare.first_line == 0 && edges && (error == SHINGLE_OK || file->number == opening_line))
-        error = FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT, LOOKS_LIKE_EDGES);
-    else if (bare.first_line == 0 && error == SHINGLE_OK)
-        error = FAIL_FILE(file->in->why, SHINGLE_ERROR_FORMAT, file->in->name, opening_line,
-                          UNKNOWN_FORMAT ": expected %%%%MatrixMarket, found '%s'", opening.text);
-    if (error == SHINGLE_OK)
-        error = to_matrix(&bare, matrix);
-    free(bare.found.entries.items);
-    return error;
+        return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT, LOOKS_LIKE_EDGES);
+    if (bare.first_line == 0 && error == SHINGLE_OK)
+        return FAIL_FILE(file->in->why, SHINGLE_ERROR_FORMAT, file->in->name, opening_line,
+                         UNKNOWN_FORMAT ": expected %%%%MatrixMarket, found '%s'", opening.text);
+    return error == SHINGLE_OK ? to_matrix(&bare, matrix) : error;
 }

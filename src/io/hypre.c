@@ -85,39 +85,30 @@ static shingle_error read_entry(lines *file, ij_matrix *matrix)
     return triplets_add(&matrix->entries, entry, file->in);
 }
 
-static shingle_error read_ranks(lines *file, ij_matrix *matrix)
+shingle_error hypre_read_matrix(lines *file, stored_matrix *result)
 {
     source *in = file->in;
+    ij_matrix matrix = {.base = -1, .last = -1};
     while (file->text != NULL) {
         int64_t bound[BOUNDS];
         const shingle_error error = holds_integers(file->text, BOUNDS, bound)
-                                        ? begin_rank(file, bound, matrix)
-                                        : read_entry(file, matrix);
+                                        ? begin_rank(file, bound, &matrix)
+                                        : read_entry(file, &matrix);
         if (error != SHINGLE_OK || next_content_line(file) != SHINGLE_OK)
             return in->why->code;
     }
-    const int64_t rows = matrix->last - matrix->base + 1;
+    const int64_t rows = matrix.last - matrix.base + 1;
     if (promise_shape(in, 0, rows, rows) != SHINGLE_OK ||
-        promise_square(in, 0, rows, matrix->last_column - matrix->base + 1, matrix->entries.entries.count) !=
+        promise_square(in, 0, rows, matrix.last_column - matrix.base + 1, matrix.entries.entries.count) !=
             SHINGLE_OK)
         return in->why->code;
-    if (matrix->furthest > matrix->last)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, matrix->line_of_it,
+    if (matrix.furthest > matrix.last)
+        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, matrix.line_of_it,
                          "hypre's IJ text has column %" PRId64 " but ends at row %" PRId64
                          "; " JOIN_THE_RANKS,
-                         matrix->furthest, matrix->last);
-    matrix->entries.rows = matrix->entries.columns = (int32_t)rows;
-    return SHINGLE_OK;
-}
-
-shingle_error hypre_read_matrix(lines *file, stored_matrix *matrix)
-{
-    ij_matrix found = {.base = -1, .last = -1};
-    shingle_error error = read_ranks(file, &found);
-    if (error == SHINGLE_OK)
-        error = triplets_to_matrix(&found.entries, matrix, file->in);
-    free(found.entries.entries.items);
-    return error;
+                         matrix.furthest, matrix.last);
+    matrix.entries.rows = matrix.entries.columns = (int32_t)rows;
+    return triplets_to_matrix(&matrix.entries, result, in);
 }
 
 hypre_spelling hypre_vector_spelling(const char *line)

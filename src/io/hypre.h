@@ -11,7 +11,7 @@
 bool hypre_begins_matrix(const char *line);
 
 /* Reads from the current line, which begins a matrix, to the end. */
-shingle_error hypre_read_matrix(lines *file, stored_matrix *matrix);
+shingle_error hypre_read_matrix(lines *file, stored_matrix *result);
 
 /* A vector is also a table of two columns. It is told from one by its ranges and by how its lines are spelt:
  * plain integers, and values with an exponent. */

@@ -1,6 +1,5 @@
 #include "io/lines.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Without a limit, a device that never sends a line break would fill the memory. */
@@ -162,9 +161,4 @@ shingle_error lines_open(lines *file, source *in)
     *file = (lines){.in = in, .unit_bytes = 1};
     detect_encoding(file);
     return refill(file) == SHINGLE_OK ? lines_advance(file) : in->why->code;
-}
-
-void lines_close(lines *file)
-{
-    free(file->buffer.items);
 }

@@ -18,11 +18,8 @@ typedef struct lines {
     bool big_endian, after_return, beyond_ascii;
 } lines;
 
-/* Loads the first line. The source must be at its first chunk, and outlive the lines. Close even after an
- * error. */
+/* Loads the first line. The source must be at its first chunk, and outlive the lines. */
 shingle_error lines_open(lines *file, source *in);
-void lines_close(lines *file);
-
 shingle_error lines_advance(lines *file);
 
 #define FAIL_LINE(file, code, ...)                                                                           \

@@ -87,8 +87,8 @@ static shingle_error read_triplets(lines *file, const market_header *header, tri
         header->is_array ? read_array(file, header, &values) : read_coordinates(file, header, matrix, &watch);
     if (error == SHINGLE_OK && values.count > 0)
         error = triplets_add_array(matrix, values.items, file->in);
-    free(watch.strays.items);
-    free(values.items);
+    free(list_take(&watch.strays)); /* now, so that the result has their room */
+    free(list_take(&values));
     return error;
 }
 
@@ -105,18 +105,15 @@ shingle_error market_read_matrix(lines *file, bool square, stored_matrix *matrix
 {
     source *in = file->in;
     market_header header;
+    triplets entries;
     if (market_read_header(file, &header) != SHINGLE_OK ||
         (square &&
          promise_square(in, file->number, header.rows, header.columns, header.entries) != SHINGLE_OK) ||
         promise_entries(file, &header, header.is_symmetric ? 2 * ROW_ENTRY : ROW_ENTRY) != SHINGLE_OK ||
-        (!square && promise_room(in, file->number, header.rows, 0, sizeof(int32_t)) != SHINGLE_OK))
+        (!square && promise_room(in, file->number, header.rows, 0, sizeof(int32_t)) != SHINGLE_OK) ||
+        read_triplets(file, &header, &entries) != SHINGLE_OK)
         return in->why->code;
-    triplets entries;
-    shingle_error error = read_triplets(file, &header, &entries);
-    if (error == SHINGLE_OK)
-        error = square ? triplets_to_matrix(&entries, matrix, in) : triplets_to_rows(&entries, matrix, in);
-    free(entries.entries.items);
-    return error;
+    return square ? triplets_to_matrix(&entries, matrix, in) : triplets_to_rows(&entries, matrix, in);
 }
 
 shingle_error market_read_vectors(lines *file, stored_vectors *vectors)
@@ -128,13 +125,11 @@ shingle_error market_read_vectors(lines *file, stored_vectors *vectors)
     if (header.is_array && !header.is_symmetric) {
         list values = {0};
         const shingle_error error = read_array(file, &header, &values);
-        *vectors = (stored_vectors){(int32_t)header.rows, (int32_t)header.columns, values.items};
+        *vectors = (stored_vectors){(int32_t)header.rows, (int32_t)header.columns, list_take(&values)};
         return error;
     }
     triplets entries;
-    shingle_error error = read_triplets(file, &header, &entries);
-    if (error == SHINGLE_OK)
-        error = triplets_to_vectors(&entries, vectors, file->in);
-    free(entries.entries.items);
-    return error;
+    if (read_triplets(file, &header, &entries) != SHINGLE_OK)
+        return file->in->why->code;
+    return triplets_to_vectors(&entries, vectors, file->in);
 }

@@ -93,6 +93,6 @@ shingle_error mirror_check(mirror_watch *watch, triplets *matrix, source *in)
             shared->row + 1, shared->column + 1, shared->column + 1, shared->row + 1, unmatched->row + 1,
             unmatched->column + 1, unmatched->column + 1, unmatched->row + 1);
     matrix->mirrored = shared == NULL;
-    free(images.items);
+    free(list_take(&images));
     return error;
 }

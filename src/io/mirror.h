@@ -7,7 +7,7 @@
 #include "io/lines.h"
 #include "io/triplets.h"
 
-/* Begins as all zeros. Its owner frees strays.items. */
+/* Begins as all zeros. */
 typedef struct mirror_watch {
     int32_t side; /* the sign of row - column in the first entry off the diagonal */
     list strays;  /* the entries on the other side; a usual file has none */

@@ -123,12 +123,10 @@ static shingle_error take_dense_matrix(archive *file, const object *header, stor
 {
     list values = {0};
     triplets entries = {.rows = (int32_t)header->rows, .columns = (int32_t)header->columns};
-    const bool taken = take_dense(file, header, &values) == SHINGLE_OK &&
-                       triplets_add_array(&entries, values.items, file->in) == SHINGLE_OK &&
-                       triplets_to_matrix(&entries, matrix, file->in) == SHINGLE_OK;
-    free(values.items);
-    free(entries.entries.items);
-    return taken ? SHINGLE_OK : file->in->why->code;
+    if (take_dense(file, header, &values) != SHINGLE_OK ||
+        triplets_add_array(&entries, values.items, file->in) != SHINGLE_OK)
+        return file->in->why->code;
+    return triplets_to_matrix(&entries, matrix, file->in);
 }
 
 static shingle_error take_vector(archive *file, int64_t rows, list *values)
@@ -174,58 +172,43 @@ static shingle_error find_rhs(archive *file, int64_t rows, list *rhs)
     return archive_class_at(file, file->next) == VECTOR_CLASS ? take_vector(file, rows, rhs) : SHINGLE_OK;
 }
 
-static shingle_error take_system(archive *file, stored_matrix *matrix)
-{
-    object header;
-    if (archive_header(file, &header) != SHINGLE_OK)
-        return file->in->why->code;
-    if (header.is_vector)
-        return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT,
-                           "the PETSc file begins with a vector, not a matrix");
-    if (promise_square(file->in, 0, header.rows, header.columns, header.entries) != SHINGLE_OK ||
-        archive_load(file, &header) != SHINGLE_OK ||
-        (header.is_sparse ? take_sparse_matrix : take_dense_matrix)(file, &header, matrix) != SHINGLE_OK)
-        return file->in->why->code;
-    list rhs = {0};
-    const shingle_error error = find_rhs(file, header.rows, &rhs);
-    matrix->rhs = rhs.items;
-    return error;
-}
-
-static shingle_error take_vectors(archive *file, object *first, list *values)
-{
-    if (archive_header(file, first) != SHINGLE_OK)
-        return file->in->why->code;
-    if (!is_full(first))
-        return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT,
-                           "the PETSc file begins with a sparse matrix, not a vector or a dense matrix");
-    if (archive_load(file, first) != SHINGLE_OK || take_dense(file, first, values) != SHINGLE_OK)
-        return file->in->why->code;
-    while (archive_class_at(file, file->next) == VECTOR_CLASS)
-        if (take_vector(file, first->rows, values) != SHINGLE_OK)
-            return file->in->why->code;
-    if (file->next < file->length && archive_class_at(file, file->next) == 0)
-        return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT,
-                           "truncated or damaged: no PETSc object begins at byte %" PRId64, file->next);
-    first->columns = values->count / first->rows;
-    return promise_shape(file->in, 0, first->rows, first->columns);
-}
-
 shingle_error petsc_read_matrix(source *in, stored_matrix *matrix)
 {
     archive file = archive_of(in);
-    const shingle_error error = take_system(&file, matrix);
-    free(file.content.items);
-    return error;
+    object header;
+    list rhs = {0};
+    if (archive_header(&file, &header) != SHINGLE_OK)
+        return in->why->code;
+    if (header.is_vector)
+        return FAIL_SOURCE(in, SHINGLE_ERROR_FORMAT, "the PETSc file begins with a vector, not a matrix");
+    if (promise_square(in, 0, header.rows, header.columns, header.entries) != SHINGLE_OK ||
+        archive_load(&file, &header) != SHINGLE_OK ||
+        (header.is_sparse ? take_sparse_matrix : take_dense_matrix)(&file, &header, matrix) != SHINGLE_OK ||
+        find_rhs(&file, header.rows, &rhs) != SHINGLE_OK)
+        return in->why->code;
+    matrix->rhs = list_take(&rhs);
+    return SHINGLE_OK;
 }
 
 shingle_error petsc_read_vectors(source *in, stored_vectors *vectors)
 {
     archive file = archive_of(in);
-    object shape = {0};
+    object first;
     list values = {0};
-    const shingle_error error = take_vectors(&file, &shape, &values);
-    *vectors = (stored_vectors){(int32_t)shape.rows, (int32_t)shape.columns, values.items};
-    free(file.content.items);
-    return error;
+    if (archive_header(&file, &first) != SHINGLE_OK)
+        return in->why->code;
+    if (!is_full(&first))
+        return FAIL_SOURCE(in, SHINGLE_ERROR_FORMAT,
+                           "the PETSc file begins with a sparse matrix, not a vector or a dense matrix");
+    if (archive_load(&file, &first) != SHINGLE_OK || take_dense(&file, &first, &values) != SHINGLE_OK)
+        return in->why->code;
+    while (archive_class_at(&file, file.next) == VECTOR_CLASS)
+        if (take_vector(&file, first.rows, &values) != SHINGLE_OK)
+            return in->why->code;
+    if (file.next < file.length && archive_class_at(&file, file.next) == 0)
+        return FAIL_SOURCE(in, SHINGLE_ERROR_FORMAT,
+                           "truncated or damaged: no PETSc object begins at byte %" PRId64, file.next);
+    const int64_t count = values.count / first.rows;
+    *vectors = (stored_vectors){(int32_t)first.rows, (int32_t)count, list_take(&values)};
+    return promise_shape(in, 0, first.rows, count);
 }

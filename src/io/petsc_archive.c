@@ -86,16 +86,17 @@ shingle_error archive_load(archive *file, const object *first)
     const int32_t least_bytes = 4 + (first->is_sparse ? file->integer_bytes : 0);
     if (promise_room(in, 0, first->entries, least_bytes, least_bytes + 12) != SHINGLE_OK)
         return in->why->code;
+    list content = {0};
     while (in->length > 0) {
-        if (list_reserve(&file->content, (int64_t)in->length, 1, in) != SHINGLE_OK)
+        if (list_reserve(&content, (int64_t)in->length, 1, in) != SHINGLE_OK)
             return in->why->code;
-        memcpy((uint8_t *)file->content.items + file->content.count, in->chunk, in->length);
-        file->content.count += (int64_t)in->length;
+        memcpy((uint8_t *)content.items + content.count, in->chunk, in->length);
+        content.count += (int64_t)in->length;
         if (source_advance(in) != SHINGLE_OK)
             return in->why->code;
     }
-    file->bytes = file->content.items;
-    file->length = file->content.count;
+    file->bytes = content.items;
+    file->length = content.count;
     return SHINGLE_OK;
 }
 

@@ -10,13 +10,11 @@
 
 enum { VECTOR_CLASS = 1211214, MATRIX_CLASS = 1211216 };
 
-/* Its owner frees content.items. */
 typedef struct archive {
     source *in;
     const uint8_t *bytes; /* the first chunk, and after archive_load() the whole content */
     int64_t length, next;
     int32_t integer_bytes, real_bytes;
-    list content;
 } archive;
 
 typedef struct object {

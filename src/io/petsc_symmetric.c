@@ -38,14 +38,11 @@ shingle_error petsc_unfold_symmetric(stored_matrix *matrix, source *in)
     if (!holds_upper_blocks_only(matrix))
         return SHINGLE_OK;
     triplets upper = {.rows = matrix->rows, .columns = matrix->rows, .mirrored = true};
-    shingle_error error = SHINGLE_OK;
     for (int32_t row = 0; row < matrix->rows; row++)
-        for (int32_t k = matrix->start[row]; k < matrix->start[row + 1] && error == SHINGLE_OK; k++)
-            if (matrix->column[k] >= row)
-                error = triplets_add(&upper, (triplet){row, matrix->column[k], matrix->value[k]}, in);
+        for (int32_t k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+            if (matrix->column[k] >= row &&
+                triplets_add(&upper, (triplet){row, matrix->column[k], matrix->value[k]}, in) != SHINGLE_OK)
+                return in->why->code;
     stored_matrix_free(matrix);
-    if (error == SHINGLE_OK)
-        error = triplets_to_matrix(&upper, matrix, in);
-    free(upper.entries.items);
-    return error;
+    return triplets_to_matrix(&upper, matrix, in);
 }

@@ -50,12 +50,25 @@ shingle_error list_reserve(list *array, int64_t more, size_t size, source *in)
     if (needed > most)
         return FAIL_SOURCE(in, SHINGLE_ERROR_MEMORY, "the content is larger than the memory (%.0f MB)",
                            (double)in->memory / 1e6);
+    if (array->held == NULL) {
+        if ((array->held = malloc(sizeof *array->held)) == NULL)
+            return FAIL_SOURCE_MEMORY(in);
+        *array->held = (holding){NULL, in->holdings};
+        in->holdings = array->held;
+    }
     const int64_t roomy = needed + needed / 2 + 64;
     const int64_t capacity = roomy < most ? roomy : most;
     void *items = realloc(array->items, (size_t)capacity * size);
     if (items == NULL)
         return FAIL_SOURCE_MEMORY(in);
-    array->items = items;
+    array->items = array->held->bytes = items;
     array->capacity = capacity;
     return SHINGLE_OK;
+}
+
+void *list_take(const list *array)
+{
+    if (array->held != NULL)
+        array->held->bytes = NULL;
+    return array->items;
 }

@@ -16,13 +16,17 @@ shingle_error promise_square(source *in, int64_t line, int64_t rows, int64_t col
  * either is too small for them. */
 shingle_error promise_room(source *in, int64_t line, int64_t count, int32_t file_bytes, int32_t memory_bytes);
 
-/* An array that grows. All zeros is an empty one; its owner frees `items`. */
+/* An array that grows. All zeros is an empty one. Its items last until the source is closed. */
 typedef struct list {
     void *items;
     int64_t count, capacity;
+    holding *held;
 } list;
 
 /* Makes room for `more` items of `size` bytes after the last, within the source's memory. */
 shingle_error list_reserve(list *array, int64_t more, size_t size, source *in);
+
+/* Takes the items from the source, for the caller to free. */
+void *list_take(const list *array);
 
 #endif

@@ -50,18 +50,19 @@ static void look_for_damage(source *in)
 typedef enum content { SYSTEM_MATRIX, RECTANGLE, VECTORS } content;
 
 /* Here and below, the one of matrix and vectors that is not wanted is NULL. */
-static shingle_error read_lines(lines *file, content wanted, stored_matrix *matrix, stored_vectors *vectors)
+static shingle_error read_text(source *in, content wanted, stored_matrix *matrix, stored_vectors *vectors)
 {
-    if (market_find_banner(file) != SHINGLE_OK)
-        return file->in->why->code;
+    lines file;
+    if (lines_open(&file, in) != SHINGLE_OK || market_find_banner(&file) != SHINGLE_OK)
+        return in->why->code;
     if (wanted == VECTORS)
-        return market_is_banner(file->text) ? market_read_vectors(file, vectors) : table_read(file, vectors);
-    if (market_is_banner(file->text))
-        return market_read_matrix(file, wanted == SYSTEM_MATRIX, matrix);
+        return market_is_banner(file.text) ? market_read_vectors(&file, vectors) : table_read(&file, vectors);
+    if (market_is_banner(file.text))
+        return market_read_matrix(&file, wanted == SYSTEM_MATRIX, matrix);
     if (wanted == RECTANGLE)
-        return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT,
-                           "the file must be Matrix Market, and has no banner");
-    return hypre_begins_matrix(file->text) ? hypre_read_matrix(file, matrix) : bare_read_matrix(file, matrix);
+        return FAIL_SOURCE(in, SHINGLE_ERROR_FORMAT, "the file must be Matrix Market, and has no banner");
+    return hypre_begins_matrix(file.text) ? hypre_read_matrix(&file, matrix)
+                                          : bare_read_matrix(&file, matrix);
 }
 
 static shingle_error read_source(source *in, content wanted, stored_matrix *matrix, stored_vectors *vectors)
@@ -70,13 +71,9 @@ static shingle_error read_source(source *in, content wanted, stored_matrix *matr
         return wanted == VECTORS ? petsc_read_vectors(in, vectors) : petsc_read_matrix(in, matrix);
     if (refuse_foreign(in) != SHINGLE_OK)
         return in->why->code;
-    lines file;
-    shingle_error error = lines_open(&file, in);
-    if (error == SHINGLE_OK)
-        error = read_lines(&file, wanted, matrix, vectors);
+    const shingle_error error = read_text(in, wanted, matrix, vectors);
     if (error == SHINGLE_ERROR_FORMAT || error == SHINGLE_ERROR_NOT_FINITE)
         look_for_damage(in);
-    lines_close(&file);
     return error == SHINGLE_OK ? SHINGLE_OK : in->why->code;
 }
 

@@ -133,4 +133,10 @@ void source_close(source *in)
         (void)close(in->descriptor);
     free(in->raw);
     free(in->inflated);
+    while (in->holdings != NULL) {
+        holding *held = in->holdings;
+        in->holdings = held->next;
+        free(held->bytes);
+        free(held);
+    }
 }

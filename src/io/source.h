@@ -12,6 +12,12 @@
 #define SOURCE_CHUNK 131072
 #endif
 
+/* Memory that a reader has taken. The source frees it on closing, so an error path has nothing to free. */
+typedef struct holding {
+    void *bytes;
+    struct holding *next;
+} holding;
+
 typedef struct source {
     const uint8_t *chunk; /* owned by the source */
     size_t length;        /* SOURCE_CHUNK, except at the end of the input */
@@ -19,6 +25,7 @@ typedef struct source {
     int64_t most_bytes; /* a bound on the whole content; INT64_MAX for a pipe */
     int64_t memory;     /* the most that a reader may allocate */
     failure *why;
+    holding *holdings;
 
     int descriptor;
     bool owns_descriptor, drained, compressed, inside_member;

@@ -233,17 +233,10 @@ static shingle_error to_vectors(const table *sheet, stored_vectors *vectors)
 shingle_error table_read(lines *file, stored_vectors *vectors)
 {
     table sheet = {.file = file};
-    shingle_error error = read_lines(&sheet);
-    if (error == SHINGLE_OK)
-        error = to_vectors(&sheet, vectors);
-    free(sheet.values.items);
-    return error;
+    return read_lines(&sheet) == SHINGLE_OK ? to_vectors(&sheet, vectors) : file->in->why->code;
 }
 
 shingle_error table_visit(lines *file, int64_t columns, table_taker take, void *context)
 {
-    table sheet = {.file = file, .take = take, .context = context, .taken_columns = columns};
-    const shingle_error error = read_lines(&sheet);
-    free(sheet.values.items);
-    return error;
+    return read_lines(&(table){.file = file, .take = take, .context = context, .taken_columns = columns});
 }

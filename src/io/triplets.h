@@ -11,7 +11,6 @@ typedef struct triplet {
     double value;
 } triplet;
 
-/* Its owner frees entries.items. */
 typedef struct triplets {
     int32_t rows, columns;
     bool mirrored; /* an entry off the diagonal stands for its mirror image too */
