@@ -78,8 +78,11 @@ static shingle_error open_replacement(destination *out, const struct stat *old)
     return SHINGLE_OK;
 }
 
-static shingle_error open_directly(destination *out, const char *path)
+static shingle_error open_directly(destination *out, const char *path, bool trial)
 {
+    if (trial) /* opening would empty a file, and wait for a pipe's reader */
+        return faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) == 0 ? SHINGLE_OK
+                                                                : FAIL_SYSTEM(out->why, path, "write");
     out->descriptor = open(path, O_WRONLY | O_TRUNC | O_CLOEXEC | O_NOCTTY);
     out->owns_descriptor = out->descriptor >= 0;
     return out->owns_descriptor ? SHINGLE_OK : FAIL_SYSTEM(out->why, out->name, "write");
@@ -97,66 +100,41 @@ static bool same_file(const struct stat *a, const struct stat *b)
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
-typedef enum route { TO_STANDARD_OUTPUT, TO_NEW_FILE, TO_REPLACEMENT, DIRECTLY, NOWHERE } route;
-
-/* Begins the destination, and finds how the path is to be written. *old describes what is there. */
-static route choose_route(destination *out, const char *path, struct stat *old, failure *why)
+/* Opens the path in the way that suits what is there. */
+static shingle_error begin(destination *out, const char *path, bool trial, failure *why)
 {
     const bool standard = strcmp(path, "-") == 0;
     *out = (destination){.name = standard ? "standard output" : path, .why = why};
     if (standard)
-        return TO_STANDARD_OUTPUT;
-    const bool exists = stat(path, old) == 0;
+        return open_standard_output(out);
+    struct stat old;
+    const bool exists = stat(path, &old) == 0;
     if ((!exists && errno != ENOENT) || *path == '\0' || !follow_links(path, out->target))
-        return NOWHERE;
+        return FAIL_SYSTEM(why, path, "write");
     if (!exists)
-        return TO_NEW_FILE;
-    if (S_ISDIR(old->st_mode)) {
+        return create_temporary(out, 0666);
+    if (S_ISDIR(old.st_mode)) {
         errno = EISDIR;
-        return NOWHERE;
+        return FAIL_SYSTEM(why, path, "write");
     }
-    if (!S_ISREG(old->st_mode))
-        return DIRECTLY;
     /* /dev/stdout can lead to a log that the shell appends to, and /dev/fd/N to a file without a name. */
     struct stat other;
-    if (fstat(STDOUT_FILENO, &other) == 0 && same_file(old, &other))
-        return TO_STANDARD_OUTPUT;
-    return stat(out->target, &other) == 0 && same_file(old, &other) ? TO_REPLACEMENT : DIRECTLY;
-}
-
-static shingle_error open_route(destination *out, route way, const char *path, const struct stat *old)
-{
-    switch (way) {
-    case TO_STANDARD_OUTPUT:
+    if (S_ISREG(old.st_mode) && fstat(STDOUT_FILENO, &other) == 0 && same_file(&old, &other))
         return open_standard_output(out);
-    case TO_NEW_FILE:
-        return create_temporary(out, 0666);
-    case TO_REPLACEMENT:
-        return open_replacement(out, old);
-    case DIRECTLY:
-        return open_directly(out, path);
-    case NOWHERE:
-        break;
-    }
-    return FAIL_SYSTEM(out->why, out->name, "write");
+    if (S_ISREG(old.st_mode) && stat(out->target, &other) == 0 && same_file(&old, &other))
+        return open_replacement(out, &old);
+    return open_directly(out, path, trial);
 }
 
 shingle_error destination_open(destination *out, const char *path, failure *why)
 {
-    struct stat old;
-    const route way = choose_route(out, path, &old, why);
-    return open_route(out, way, path, &old);
+    return begin(out, path, false, why);
 }
 
 shingle_error destination_check(const char *path, failure *why)
 {
     destination out;
-    struct stat old;
-    const route way = choose_route(&out, path, &old, why);
-    if (way == DIRECTLY) /* opening would empty a file, and wait for a pipe's reader */
-        return faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) == 0 ? SHINGLE_OK
-                                                                : FAIL_SYSTEM(why, path, "write");
-    const shingle_error error = open_route(&out, way, path, &old);
+    const shingle_error error = begin(&out, path, true, why);
     (void)destination_finish(&out, SHINGLE_ERROR_FILE); /* removes the temporary file */
     return error;
 }
