@@ -4,23 +4,31 @@
 
 #include <stdlib.h>
 
-static void free_arrays(const shingle_problem_data *data)
+static void free_arrays(model_problem *own)
 {
-    free((void *)data->row_start);
-    free((void *)data->columns);
-    free((void *)data->values);
-    free((void *)data->rhs);
-    free((void *)data->coordinates);
+    stored_matrix_free(&own->matrix);
+    free(own->coordinates);
 }
 
-shingle_error problem_adopt(const shingle_problem *contents, shingle_problem **problem, failure *why)
+shingle_error problem_adopt(shingle_problem contents, shingle_error error, shingle_problem **problem,
+                            failure *why)
 {
-    *problem = malloc(sizeof **problem);
+    const model_problem *own = &contents.own;
+    *problem = error == SHINGLE_OK ? malloc(sizeof **problem) : NULL;
     if (*problem == NULL) {
-        free_arrays(&contents->data);
-        return FAIL_MEMORY(why);
+        free_arrays(&contents.own);
+        return error == SHINGLE_OK ? FAIL_MEMORY(why) : error;
     }
-    **problem = *contents;
+    contents.data = (shingle_problem_data){.rows = own->matrix.rows,
+                                           .row_start = own->matrix.start,
+                                           .columns = own->matrix.column,
+                                           .values = own->matrix.value,
+                                           .rhs = own->matrix.rhs,
+                                           .coordinates = own->coordinates,
+                                           .nodes = own->nodes,
+                                           .dimension = own->coordinates != NULL ? 3 : 0,
+                                           .grid = {own->grid[0], own->grid[1], own->grid[2]}};
+    **problem = contents;
     return SHINGLE_OK;
 }
 
@@ -50,20 +58,9 @@ static shingle_error generate(const char *name, int32_t cells, shingle_problem *
     if (model_find(name, &contents.source, why) != SHINGLE_OK)
         return why->code;
     contents.cells = cells != 0 ? cells : contents.source->usual_cells;
-    model_problem made;
-    if (model_generate(contents.source, contents.cells, machine_memory(), &made, why) != SHINGLE_OK)
-        return why->code;
-    contents.data =
-        (shingle_problem_data){.rows = made.rows,
-                               .row_start = made.start,
-                               .columns = made.column,
-                               .values = made.value,
-                               .rhs = made.rhs,
-                               .coordinates = made.coordinates,
-                               .nodes = made.nodes,
-                               .dimension = made.coordinates != NULL ? contents.source->dimension : 0,
-                               .grid = {made.grid[0], made.grid[1], made.grid[2]}};
-    return problem_adopt(&contents, problem, why);
+    const shingle_error error =
+        model_generate(contents.source, contents.cells, machine_memory(), &contents.own, why);
+    return problem_adopt(contents, error, problem, why);
 }
 
 shingle_error shingle_problem_model(const char *name, int32_t cells, shingle_problem **problem,
@@ -87,6 +84,6 @@ const shingle_problem_data *shingle_problem_view(const shingle_problem *problem)
 void shingle_problem_destroy(shingle_problem *problem)
 {
     if (problem != NULL)
-        free_arrays(&problem->data);
+        free_arrays(&problem->own);
     free(problem);
 }

@@ -8,13 +8,16 @@
 #include "shingle.h"
 
 struct shingle_problem {
-    shingle_problem_data data; /* its arrays are from malloc, and the problem's own */
+    model_problem own;         /* of a file, the matrix alone */
+    shingle_problem_data data; /* the caller's view of that */
     const model *source;       /* NULL for a file */
     int32_t cells;
 };
 
-/* Moves the contents to a new handle, or frees their arrays if there is no memory for one. */
-shingle_error problem_adopt(const shingle_problem *contents, shingle_problem **problem, failure *why);
+/* Moves the contents to a new handle, and completes its view. If `error` is not SHINGLE_OK, or there is no
+ * memory for a handle, it frees their arrays. */
+shingle_error problem_adopt(shingle_problem contents, shingle_error error, shingle_problem **problem,
+                            failure *why);
 
 /* A call without a handle, which computes in the solver's floating-point mode. */
 typedef struct problem_call {

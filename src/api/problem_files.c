@@ -13,15 +13,9 @@ static shingle_error read_problem(const char *path, shingle_problem **problem, f
         *problem = NULL;
     if (path == NULL || problem == NULL)
         return FAIL(why, SHINGLE_ERROR_MISUSE, "shingle_problem_read: the path or the problem is NULL");
-    stored_matrix matrix;
-    if (read_matrix(path, machine_memory(), &matrix, why) != SHINGLE_OK)
-        return why->code;
-    const shingle_problem contents = {.data = {.rows = matrix.rows,
-                                               .row_start = matrix.start,
-                                               .columns = matrix.column,
-                                               .values = matrix.value,
-                                               .rhs = matrix.rhs}};
-    return problem_adopt(&contents, problem, why);
+    shingle_problem contents = {0};
+    const shingle_error error = read_matrix(path, machine_memory(), &contents.own.matrix, why);
+    return problem_adopt(contents, error, problem, why);
 }
 
 shingle_error shingle_problem_read(const char *path, shingle_problem **problem,

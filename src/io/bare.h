@@ -4,7 +4,7 @@
 #define IO_BARE_H
 
 #include "io/lines.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 /* Reads from the current line to the end. */
 shingle_error bare_read_matrix(lines *file, stored_matrix *matrix);

@@ -6,7 +6,7 @@
 #define IO_HYPRE_H
 
 #include "io/lines.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 bool hypre_begins_matrix(const char *line);
 

@@ -3,7 +3,7 @@
 #define IO_LABELS_H
 
 #include "io/source.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 /* What a table's last heading shows. All zeros stands for none. */
 typedef struct heading {

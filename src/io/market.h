@@ -3,7 +3,7 @@
 #define IO_MARKET_H
 
 #include "io/lines.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 typedef struct market_header {
     bool is_vector; /* the object "vector", whose sizes and entries have no column */

@@ -57,7 +57,6 @@ static shingle_error take_dense(archive *file, const object *header, list *value
 
 static shingle_error take_row_lengths(archive *file, int64_t entries, stored_matrix *matrix)
 {
-    matrix->start[0] = 0;
     for (int32_t row = 0; row < matrix->rows; row++) {
         const int64_t length = archive_integer(file);
         const int64_t left = entries - matrix->start[row];
@@ -106,11 +105,7 @@ static shingle_error take_sparse_matrix(archive *file, const object *header, sto
     if (header->entries == 0)
         return FAIL_SOURCE(file->in, SHINGLE_ERROR_DIAGONAL,
                            "row 1 has no diagonal entry: the matrix is empty");
-    matrix->rows = matrix->columns = (int32_t)header->rows;
-    matrix->start = malloc(((size_t)header->rows + 1) * sizeof *matrix->start);
-    matrix->column = malloc((size_t)header->entries * sizeof *matrix->column);
-    matrix->value = malloc((size_t)header->entries * sizeof *matrix->value);
-    if (matrix->start == NULL || matrix->column == NULL || matrix->value == NULL)
+    if (!stored_matrix_create((int32_t)header->rows, (int32_t)header->columns, header->entries, matrix))
         return FAIL_SOURCE_MEMORY(file->in);
     if (take_row_lengths(file, header->entries, matrix) != SHINGLE_OK ||
         take_columns(file, matrix) != SHINGLE_OK || archive_detect_reals(file, header->entries) != SHINGLE_OK)

@@ -3,7 +3,7 @@
 #define IO_PETSC_H
 
 #include "io/source.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 bool petsc_recognise(source *in);
 

@@ -4,7 +4,7 @@
 #define IO_PETSC_SYMMETRIC_H
 
 #include "io/source.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 /* Replaces a matrix of that pattern by the symmetric one that its upper triangle defines, and leaves any
  * other as it is. */

@@ -2,8 +2,8 @@
 #ifndef IO_READ_H
 #define IO_READ_H
 
-#include "io/stored.h"
 #include "runtime/failure.h"
+#include "sparse/stored.h"
 
 /* The path "-" is standard input. An input that needs over `memory` bytes is refused. After an error there
  * is nothing to free. */

@@ -3,7 +3,7 @@
 #define IO_TABLE_H
 
 #include "io/lines.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 /* Reads from the current line to the end. */
 shingle_error table_read(lines *file, stored_vectors *vectors);

@@ -88,12 +88,7 @@ shingle_error triplets_to_rows(const triplets *matrix, stored_matrix *result, so
     const int64_t count = expanded_count(matrix);
     if (count == 0 || count > INT32_MAX)
         return FAIL_SOURCE(in, SHINGLE_ERROR_STRUCTURE, "the matrix has %lld entries", (long long)count);
-    result->rows = matrix->rows;
-    result->columns = matrix->columns;
-    result->start = calloc((size_t)matrix->rows + 1, sizeof *result->start);
-    result->column = malloc((size_t)count * sizeof *result->column);
-    result->value = malloc((size_t)count * sizeof *result->value);
-    if (result->start == NULL || result->column == NULL || result->value == NULL)
+    if (!stored_matrix_create(matrix->rows, matrix->columns, count, result))
         return FAIL_SOURCE_MEMORY(in);
     sort_into_rows(matrix, result);
     return SHINGLE_OK;

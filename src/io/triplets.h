@@ -3,7 +3,7 @@
 #define IO_TRIPLETS_H
 
 #include "io/promise.h"
-#include "io/stored.h"
+#include "sparse/stored.h"
 
 /* Counted from 0. */
 typedef struct triplet {

@@ -76,10 +76,10 @@ static void gather_cells(const box *domain, const double *coefficient, const int
 }
 
 static void assemble_row(const box *domain, const stencil *shape, int32_t block, const int32_t node[3],
-                         const double around[MAX_CORNERS], int32_t row, model_problem *problem)
+                         const double around[MAX_CORNERS], int32_t row, stored_matrix *matrix)
 {
     const int32_t block_row = row % block * block;
-    int32_t next = problem->start[row];
+    int32_t next = matrix->start[row];
     for (int32_t p = 0; p < shape->points; p++) {
         const stencil_point *point = &shape->point[p];
         const int32_t at[3] = {node[0] + point->offset[0], node[1] + point->offset[1],
@@ -90,24 +90,23 @@ static void assemble_row(const box *domain, const stencil *shape, int32_t block,
             double sum = 0.0;
             for (int32_t t = 0; t < point->terms; t++)
                 sum += around[point->term[t].cell] * point->term[t].block[block_row + j];
-            problem->column[next] = (int32_t)box_index(domain->nodes, at) * block + j;
-            problem->value[next++] = sum;
+            matrix->column[next] = (int32_t)box_index(domain->nodes, at) * block + j;
+            matrix->value[next++] = sum;
         }
     }
-    problem->start[row + 1] = next;
+    matrix->start[row + 1] = next;
 }
 
-void assemble_cells(const box *domain, const element *cell, const double *coefficient, model_problem *problem)
+void assemble_cells(const box *domain, const element *cell, const double *coefficient, stored_matrix *matrix)
 {
     stencil shape;
     build_stencil(cell, &shape);
     int32_t node[3] = {0};
     int32_t row = 0;
     double around[MAX_CORNERS] = {0};
-    problem->start[0] = 0;
     do {
         gather_cells(domain, coefficient, node, around);
         for (int32_t i = 0; i < cell->block; i++)
-            assemble_row(domain, &shape, cell->block, node, around, row++, problem);
+            assemble_row(domain, &shape, cell->block, node, around, row++, matrix);
     } while (box_advance(domain->nodes, node));
 }

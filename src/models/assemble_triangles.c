@@ -60,7 +60,7 @@ static void add_cell(patch *around, int32_t lower_left, bool rising_diagonal)
 }
 
 static void assemble_row(const box *domain, uint64_t jitter_key, uint64_t diagonal_key, const int32_t node[3],
-                         model_problem *problem)
+                         stored_matrix *matrix)
 {
     patch around = {0};
     for (int32_t k = 0; k < PATCH; k++)
@@ -71,24 +71,23 @@ static void assemble_row(const box *domain, uint64_t jitter_key, uint64_t diagon
                  random_below(diagonal_key, box_index(domain->cells, cell), 2) == 1);
     }
     const int64_t row = box_index(domain->nodes, node);
-    int32_t next = problem->start[row];
+    int32_t next = matrix->start[row];
     for (int32_t k = 0; k < PATCH; k++) {
         const int32_t at[3] = {node[0] + k % 3 - 1, node[1] + k / 3 - 1, 0};
         if (around.coupled[k] && box_contains(domain->nodes, at)) {
-            problem->column[next] = (int32_t)box_index(domain->nodes, at);
-            problem->value[next++] = around.value[k];
+            matrix->column[next] = (int32_t)box_index(domain->nodes, at);
+            matrix->value[next++] = around.value[k];
         }
     }
-    problem->start[row + 1] = next;
+    matrix->start[row + 1] = next;
 }
 
-void assemble_triangles(const box *domain, uint64_t seed, model_problem *problem)
+void assemble_triangles(const box *domain, uint64_t seed, stored_matrix *matrix)
 {
     const uint64_t jitter_key = random_key(seed, 0);
     const uint64_t diagonal_key = random_key(seed, 1);
     int32_t node[3] = {0};
-    problem->start[0] = 0;
     do
-        assemble_row(domain, jitter_key, diagonal_key, node, problem);
+        assemble_row(domain, jitter_key, diagonal_key, node, matrix);
     while (box_advance(domain->nodes, node));
 }

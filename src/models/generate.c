@@ -38,7 +38,7 @@ static element element_of(const model *kind, int32_t cells)
 
 /* The sizes are real numbers here, since no integer need hold them. */
 static shingle_error allocate(const model *kind, const box *domain, const element *cell, int64_t memory,
-                              model_problem *problem, failure *why)
+                              stored_matrix *matrix, failure *why)
 {
     const double rows = (double)domain->nodes[0] * domain->nodes[1] * domain->nodes[2] * cell->block;
     const double entries =
@@ -52,18 +52,14 @@ static shingle_error allocate(const model *kind, const box *domain, const elemen
         return FAIL(why, SHINGLE_ERROR_MEMORY,
                     "model %s with %d cells needs %.0f MB, and the memory holds %.0f MB", kind->name,
                     domain->cells[0], bytes / 1e6, (double)memory / 1e6);
-    problem->rows = (int32_t)rows;
-    problem->start = malloc(((size_t)rows + 1) * sizeof *problem->start);
-    problem->column = malloc((size_t)entries * sizeof *problem->column);
-    problem->value = malloc((size_t)entries * sizeof *problem->value);
-    problem->rhs = malloc((size_t)rows * sizeof *problem->rhs);
-    if (problem->start == NULL || problem->column == NULL || problem->value == NULL || problem->rhs == NULL)
+    if (!stored_matrix_create((int32_t)rows, (int32_t)rows, (int64_t)entries, matrix))
         return FAIL_MEMORY(why);
-    return SHINGLE_OK;
+    matrix->rhs = malloc((size_t)rows * sizeof *matrix->rhs);
+    return matrix->rhs != NULL ? SHINGLE_OK : FAIL_MEMORY(why);
 }
 
 static shingle_error fill_matrix(const model *kind, const box *domain, const element *cell,
-                                 model_problem *problem, failure *why)
+                                 stored_matrix *matrix, failure *why)
 {
     double *coefficient = NULL;
     if (coefficient_varies(kind->coefficient)) {
@@ -72,19 +68,19 @@ static shingle_error fill_matrix(const model *kind, const box *domain, const ele
             return FAIL_MEMORY(why);
     }
     if (kind->discretisation == MODEL_TRIANGLES)
-        assemble_triangles(domain, SEED_MESH, problem);
+        assemble_triangles(domain, SEED_MESH, matrix);
     else
-        assemble_cells(domain, cell, coefficient, problem);
+        assemble_cells(domain, cell, coefficient, matrix);
     free(coefficient);
     return SHINGLE_OK;
 }
 
 /* An inner hat function integrates to the volume of one cell. */
-static void fill_rhs(const model *kind, const box *domain, model_problem *problem)
+static void fill_rhs(const model *kind, const box *domain, stored_matrix *matrix)
 {
     const double unit_load = 1.0 / (double)box_volume(domain->cells);
-    for (int32_t row = 0; row < problem->rows; row++)
-        problem->rhs[row] = kind->from_paper ? unit_load : 2.0 * random_uniform(SEED_RHS, row) - 1.0;
+    for (int32_t row = 0; row < matrix->rows; row++)
+        matrix->rhs[row] = kind->from_paper ? unit_load : 2.0 * random_uniform(SEED_RHS, row) - 1.0;
 }
 
 static shingle_error fill_coordinates(const box *domain, model_problem *problem, failure *why)
@@ -103,23 +99,6 @@ static shingle_error fill_coordinates(const box *domain, model_problem *problem,
     return SHINGLE_OK;
 }
 
-static shingle_error fill(const model *kind, int32_t cells, int64_t memory, model_problem *problem,
-                          failure *why)
-{
-    const box domain = domain_of(kind, cells);
-    const element cell = element_of(kind, cells);
-    if (allocate(kind, &domain, &cell, memory, problem, why) != SHINGLE_OK ||
-        fill_matrix(kind, &domain, &cell, problem, why) != SHINGLE_OK)
-        return why->code;
-    fill_rhs(kind, &domain, problem);
-    if (kind->discretisation == MODEL_ELASTICITY)
-        return fill_coordinates(&domain, problem, why);
-    if (kind->discretisation != MODEL_TRIANGLES)
-        for (int32_t axis = 0; axis < 3; axis++)
-            problem->grid[axis] = domain.nodes[axis];
-    return SHINGLE_OK;
-}
-
 shingle_error model_generate(const model *kind, int32_t cells, int64_t memory, model_problem *problem,
                              failure *why)
 {
@@ -127,14 +106,16 @@ shingle_error model_generate(const model *kind, int32_t cells, int64_t memory, m
     if (cells < MIN_CELLS)
         return FAIL(why, SHINGLE_ERROR_OPTION, "model %s needs at least %d cells, not %d", kind->name,
                     MIN_CELLS, cells);
-    const shingle_error error = fill(kind, cells, memory, problem, why);
-    if (error != SHINGLE_OK) {
-        free(problem->start);
-        free(problem->column);
-        free(problem->value);
-        free(problem->rhs);
-        free(problem->coordinates);
-        *problem = (model_problem){0};
-    }
-    return error;
+    const box domain = domain_of(kind, cells);
+    const element cell = element_of(kind, cells);
+    if (allocate(kind, &domain, &cell, memory, &problem->matrix, why) != SHINGLE_OK ||
+        fill_matrix(kind, &domain, &cell, &problem->matrix, why) != SHINGLE_OK)
+        return why->code;
+    fill_rhs(kind, &domain, &problem->matrix);
+    if (kind->discretisation == MODEL_ELASTICITY)
+        return fill_coordinates(&domain, problem, why);
+    if (kind->discretisation != MODEL_TRIANGLES)
+        for (int32_t axis = 0; axis < 3; axis++)
+            problem->grid[axis] = domain.nodes[axis];
+    return SHINGLE_OK;
 }

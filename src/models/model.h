@@ -3,9 +3,7 @@
 #define MODELS_MODEL_H
 
 #include "runtime/failure.h"
-
-#include <stdbool.h>
-#include <stdint.h>
+#include "sparse/stored.h"
 
 typedef enum model_discretisation {
     MODEL_MULTILINEAR, /* diffusion with bilinear or trilinear elements */
@@ -33,9 +31,7 @@ typedef struct model {
 
 /* Owns its arrays, which are from malloc. The matrix has sorted rows and is symmetric in every bit. */
 typedef struct model_problem {
-    int32_t rows;
-    int32_t *start, *column;
-    double *value, *rhs;
+    stored_matrix matrix;
     double *coordinates; /* nodes x 3, or NULL */
     int32_t nodes;
     int32_t grid[3]; /* zeros unless the unknowns form a scalar grid */
@@ -45,7 +41,7 @@ typedef struct model_problem {
 const model *model_at(int32_t index);
 shingle_error model_find(const char *name, const model **found, failure *why);
 
-/* With `cells` along the longest side, in at most `memory` bytes. After an error there is nothing to free. */
+/* With `cells` along the longest side, in at most `memory` bytes. An error may leave arrays to free. */
 shingle_error model_generate(const model *kind, int32_t cells, int64_t memory, model_problem *problem,
                              failure *why);
 
