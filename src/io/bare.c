@@ -118,17 +118,16 @@ static shingle_error drop_sizes(bare_matrix *matrix)
     if (promise_square(in, matrix->first_line, sizes.row, sizes.column, count) != SHINGLE_OK)
         return in->why->code;
     if (matrix->line_with_zero > 0 || matrix->line_beyond_first > 0)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name,
-                         matrix->line_with_zero > 0 ? matrix->line_with_zero : matrix->line_beyond_first,
-                         "an index is out of range 1 to %d%s", sizes.row,
-                         matrix->line_with_zero > 0 ? "; Matrix Market counts from 1" : "");
+        return FAIL_AT(in, matrix->line_with_zero > 0 ? matrix->line_with_zero : matrix->line_beyond_first,
+                       SHINGLE_ERROR_FORMAT, "an index is out of range 1 to %d%s", sizes.row,
+                       matrix->line_with_zero > 0 ? "; Matrix Market counts from 1" : "");
     if (sizes.value != (double)count)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, matrix->last_line,
-                         "%s: line %" PRId64 " promises %.15g entries, and %" PRId64
-                         " follow; if that line is itself an entry, put the sizes '%d %d %" PRId64
-                         "' before it",
-                         sizes.value > (double)count ? "truncated" : "more lines than expected",
-                         matrix->first_line, sizes.value, count, sizes.row, sizes.row, count + 1);
+        return FAIL_AT(in, matrix->last_line, SHINGLE_ERROR_FORMAT,
+                       "%s: line %" PRId64 " promises %.15g entries, and %" PRId64
+                       " follow; if that line is itself an entry, put the sizes '%d %d %" PRId64
+                       "' before it",
+                       sizes.value > (double)count ? "truncated" : "more lines than expected",
+                       matrix->first_line, sizes.value, count, sizes.row, sizes.row, count + 1);
     return SHINGLE_OK;
 }
 
@@ -205,7 +204,7 @@ shingle_error bare_read_matrix(lines *file, stored_matrix *matrix)
     if (bare.first_line == 0 && edges && (error == SHINGLE_OK || file->number == opening_line))
         return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT, LOOKS_LIKE_EDGES);
     if (bare.first_line == 0 && error == SHINGLE_OK)
-        return FAIL_FILE(file->in->why, SHINGLE_ERROR_FORMAT, file->in->name, opening_line,
-                         UNKNOWN_FORMAT ": expected %%%%MatrixMarket, found '%s'", opening.text);
+        return FAIL_AT(file->in, opening_line, SHINGLE_ERROR_FORMAT,
+                       UNKNOWN_FORMAT ": expected %%%%MatrixMarket, found '%s'", opening.text);
     return error == SHINGLE_OK ? to_matrix(&bare, matrix) : error;
 }

@@ -103,10 +103,9 @@ shingle_error hypre_read_matrix(lines *file, stored_matrix *result)
             SHINGLE_OK)
         return in->why->code;
     if (matrix.furthest > matrix.last)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, matrix.line_of_it,
-                         "hypre's IJ text has column %" PRId64 " but ends at row %" PRId64
-                         "; " JOIN_THE_RANKS,
-                         matrix.furthest, matrix.last);
+        return FAIL_AT(in, matrix.line_of_it, SHINGLE_ERROR_FORMAT,
+                       "hypre's IJ text has column %" PRId64 " but ends at row %" PRId64 "; " JOIN_THE_RANKS,
+                       matrix.furthest, matrix.last);
     matrix.entries.rows = matrix.entries.columns = (int32_t)rows;
     return triplets_to_matrix(&matrix.entries, result, in);
 }

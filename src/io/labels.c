@@ -89,6 +89,5 @@ shingle_error labels_settle(stored_vectors *vectors, source *in, int64_t line)
         return FAIL_SOURCE_MEMORY(in);
     const bool doubtful = could_number_rows(vectors->rows, memcpy(copy, vectors->value, column_bytes));
     free(copy);
-    return doubtful ? FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, line, LABELS_DO_NOT_COUNT)
-                    : SHINGLE_OK;
+    return doubtful ? FAIL_AT(in, line, SHINGLE_ERROR_FORMAT, LABELS_DO_NOT_COUNT) : SHINGLE_OK;
 }

@@ -5,20 +5,12 @@
 /* Without a limit, a device that never sends a line break would fill the memory. */
 enum { LONGEST_LINE = 1 << 24 };
 
-static uint32_t unit_at(const uint8_t *bytes, int32_t width, bool big_endian)
-{
-    uint32_t unit = 0;
-    for (int32_t k = 0; k < width; k++)
-        unit = unit << 8 | bytes[big_endian ? k : width - 1 - k];
-    return unit;
-}
-
 /* A wide encoding shows in its first unit: a byte-order mark, or an ASCII character with its zero bytes. */
 static void detect_encoding(lines *file)
 {
     for (int32_t width = 4; width >= 2; width /= 2)
         for (int32_t order = 0; order < 2 && file->in->length >= (size_t)width; order++) {
-            const uint32_t unit = unit_at(file->in->chunk, width, order == 1);
+            const uint64_t unit = word_at(file->in->chunk, width, order == 1);
             if (unit == 0xfeff || (unit > 0 && unit < 0x80)) {
                 file->unit_bytes = width;
                 file->big_endian = order == 1;
@@ -51,7 +43,7 @@ static char *decode_chunk(lines *file, char *out)
     const int32_t width = file->unit_bytes;
     bool after_return = file->after_return;
     for (size_t at = 0; at + (size_t)width <= length; at += (size_t)width) {
-        const uint32_t unit = width == 1 ? chunk[at] : unit_at(chunk + at, width, file->big_endian);
+        const uint32_t unit = width == 1 ? chunk[at] : (uint32_t)word_at(chunk + at, width, file->big_endian);
         file->beyond_ascii |= unit >= 0x80;
         if (unit >= 0x80 && width > 1)
             out = put_utf8(unit, out);
@@ -149,8 +141,8 @@ shingle_error lines_advance(lines *file)
             return SHINGLE_OK;
         }
         if (unread > LONGEST_LINE)
-            return FAIL_FILE(file->in->why, SHINGLE_ERROR_FORMAT, file->in->name, file->number + 1,
-                             "the line is longer than %d bytes", LONGEST_LINE);
+            return FAIL_AT(file->in, file->number + 1, SHINGLE_ERROR_FORMAT,
+                           "the line is longer than %d bytes", LONGEST_LINE);
         if (refill(file) != SHINGLE_OK)
             return file->in->why->code;
     }

@@ -22,7 +22,6 @@ typedef struct lines {
 shingle_error lines_open(lines *file, source *in);
 shingle_error lines_advance(lines *file);
 
-#define FAIL_LINE(file, code, ...)                                                                           \
-    FAIL_FILE((file)->in->why, (code), (file)->in->name, (file)->number, __VA_ARGS__)
+#define FAIL_LINE(file, code, ...) FAIL_AT((file)->in, (file)->number, (code), __VA_ARGS__)
 
 #endif

@@ -34,8 +34,8 @@ shingle_error market_find_banner(lines *file)
             return file->in->why->code;
     }
     if (false_banner > 0 && (file->text == NULL || !market_is_banner(file->text)))
-        return FAIL_FILE(file->in->why, SHINGLE_ERROR_FORMAT, file->in->name, false_banner,
-                         "the banner must begin with %%%%MatrixMarket");
+        return FAIL_AT(file->in, false_banner, SHINGLE_ERROR_FORMAT,
+                       "the banner must begin with %%%%MatrixMarket");
     if (file->text == NULL)
         return FAIL_SOURCE(file->in, SHINGLE_ERROR_FORMAT, "the file is empty, or holds only comments");
     return SHINGLE_OK;

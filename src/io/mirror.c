@@ -86,12 +86,12 @@ shingle_error mirror_check(mirror_watch *watch, triplets *matrix, source *in)
     if (error == SHINGLE_OK)
         match(&watch->strays, &images, &shared, &unmatched);
     if (shared != NULL && unmatched != NULL)
-        error = FAIL_FILE(
-            in->why, SHINGLE_ERROR_FORMAT, in->name, shared->line,
-            "ambiguous: a symmetric file holds both (%d, %d) and (%d, %d), yet (%d, %d) and (%d, %d) "
-            "are not an equal pair; keep one triangle, or write general in the banner",
-            shared->row + 1, shared->column + 1, shared->column + 1, shared->row + 1, unmatched->row + 1,
-            unmatched->column + 1, unmatched->column + 1, unmatched->row + 1);
+        error =
+            FAIL_AT(in, shared->line, SHINGLE_ERROR_FORMAT,
+                    "ambiguous: a symmetric file holds both (%d, %d) and (%d, %d), yet (%d, %d) and (%d, %d) "
+                    "are not an equal pair; keep one triangle, or write general in the banner",
+                    shared->row + 1, shared->column + 1, shared->column + 1, shared->row + 1,
+                    unmatched->row + 1, unmatched->column + 1, unmatched->column + 1, unmatched->row + 1);
     matrix->mirrored = shared == NULL;
     free(list_take(&images));
     return error;

@@ -5,19 +5,11 @@
 
 enum { FIRST_CLASS = 1211211, LAST_CLASS = 1211230, DENSE = -1 };
 
-static uint64_t big_endian(const uint8_t *bytes, int32_t width)
-{
-    uint64_t word = 0;
-    for (int32_t k = 0; k < width; k++)
-        word = word << 8 | bytes[k];
-    return word;
-}
-
 int32_t archive_class_at(const archive *file, int64_t offset)
 {
     if (offset + file->integer_bytes > file->length)
         return 0;
-    const uint64_t word = big_endian(file->bytes + offset, file->integer_bytes);
+    const uint64_t word = word_at(file->bytes + offset, file->integer_bytes, true);
     return word >= FIRST_CLASS && word <= LAST_CLASS ? (int32_t)word : 0;
 }
 
@@ -31,14 +23,14 @@ archive archive_of(source *in)
 
 int64_t archive_integer(archive *file)
 {
-    const uint64_t word = big_endian(file->bytes + file->next, file->integer_bytes);
+    const uint64_t word = word_at(file->bytes + file->next, file->integer_bytes, true);
     file->next += file->integer_bytes;
     return file->integer_bytes == 4 ? (int32_t)word : (int64_t)word;
 }
 
 double archive_real(archive *file)
 {
-    const uint64_t word = big_endian(file->bytes + file->next, file->real_bytes);
+    const uint64_t word = word_at(file->bytes + file->next, file->real_bytes, true);
     file->next += file->real_bytes;
     const uint32_t low_word = (uint32_t)word;
     float narrow = 0.0F;

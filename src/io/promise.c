@@ -6,38 +6,38 @@
 shingle_error promise_shape(source *in, int64_t line, int64_t rows, int64_t columns)
 {
     if (rows < 1 || columns < 1)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, line,
-                         "the size is %" PRId64 " x %" PRId64 ", and both must be positive", rows, columns);
+        return FAIL_AT(in, line, SHINGLE_ERROR_FORMAT,
+                       "the size is %" PRId64 " x %" PRId64 ", and both must be positive", rows, columns);
     if (rows > INT32_MAX || columns > INT32_MAX)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, line, "too many %s: the limit is %d",
-                         rows > INT32_MAX ? "rows" : "columns", INT32_MAX);
+        return FAIL_AT(in, line, SHINGLE_ERROR_FORMAT, "too many %s: the limit is %d",
+                       rows > INT32_MAX ? "rows" : "columns", INT32_MAX);
     return SHINGLE_OK;
 }
 
 shingle_error promise_square(source *in, int64_t line, int64_t rows, int64_t columns, int64_t entries)
 {
     if (rows != columns)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_STRUCTURE, in->name, line,
-                         "the matrix is rectangular (%" PRId64 " x %" PRId64
-                         "), and a system needs a square one",
-                         rows, columns);
+        return FAIL_AT(in, line, SHINGLE_ERROR_STRUCTURE,
+                       "the matrix is rectangular (%" PRId64 " x %" PRId64
+                       "), and a system needs a square one",
+                       rows, columns);
     if (entries > INT32_MAX)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, line,
-                         "too many entries (%" PRId64 "): the limit is %d", entries, INT32_MAX);
+        return FAIL_AT(in, line, SHINGLE_ERROR_FORMAT, "too many entries (%" PRId64 "): the limit is %d",
+                       entries, INT32_MAX);
     return SHINGLE_OK;
 }
 
 shingle_error promise_room(source *in, int64_t line, int64_t count, int32_t file_bytes, int32_t memory_bytes)
 {
     if (file_bytes > 0 && in->most_bytes < INT64_MAX && count > in->most_bytes / file_bytes)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_FORMAT, in->name, line,
-                         "truncated: the header promises %" PRId64 " entries, more than the file can hold",
-                         count);
+        return FAIL_AT(in, line, SHINGLE_ERROR_FORMAT,
+                       "truncated: the header promises %" PRId64 " entries, more than the file can hold",
+                       count);
     if (count > in->memory / memory_bytes)
-        return FAIL_FILE(in->why, SHINGLE_ERROR_MEMORY, in->name, line,
-                         "the header promises %" PRId64
-                         " entries, which need %.0f MB, and the memory holds %.0f MB",
-                         count, (double)count * memory_bytes / 1e6, (double)in->memory / 1e6);
+        return FAIL_AT(in, line, SHINGLE_ERROR_MEMORY,
+                       "the header promises %" PRId64
+                       " entries, which need %.0f MB, and the memory holds %.0f MB",
+                       count, (double)count * memory_bytes / 1e6, (double)in->memory / 1e6);
     return SHINGLE_OK;
 }
 

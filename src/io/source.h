@@ -40,7 +40,17 @@ void source_close(source *in);
 /* Loads the next chunk, whose length is 0 after the last. */
 shingle_error source_advance(source *in);
 
-#define FAIL_SOURCE(in, code, ...) FAIL_FILE((in)->why, (code), (in)->name, 0, __VA_ARGS__)
+/* The unsigned number that `width` bytes spell. */
+static inline uint64_t word_at(const uint8_t *bytes, int32_t width, bool big_endian)
+{
+    uint64_t word = 0;
+    for (int32_t k = 0; k < width; k++)
+        word = word << 8 | bytes[big_endian ? k : width - 1 - k];
+    return word;
+}
+
+#define FAIL_AT(in, line, code, ...) FAIL_FILE((in)->why, (code), (in)->name, (line), __VA_ARGS__)
+#define FAIL_SOURCE(in, code, ...) FAIL_AT((in), 0, (code), __VA_ARGS__)
 #define FAIL_SOURCE_MEMORY(in) FAIL_SOURCE((in), SHINGLE_ERROR_MEMORY, "out of memory")
 
 #endif

@@ -186,11 +186,10 @@ static shingle_error read_line(table *sheet)
     if (sheet->rows == 0 && row_is_heading(text) && labels_judge(&sheet->above, text) != LABELS_NAMES)
         return note_heading(sheet);
     if (sheet->doubtful_line > 0)
-        return FAIL_FILE(sheet->file->in->why, SHINGLE_ERROR_FORMAT, sheet->file->in->name,
-                         sheet->doubtful_line,
-                         "ambiguous: '%s' begins a heading, or a row whose first cell is not a number; begin "
-                         "a heading with #",
-                         sheet->doubtful_cell.text);
+        return FAIL_AT(sheet->file->in, sheet->doubtful_line, SHINGLE_ERROR_FORMAT,
+                       "ambiguous: '%s' begins a heading, or a row whose first cell is not a number; begin "
+                       "a heading with #",
+                       sheet->doubtful_cell.text);
     return read_row(sheet);
 }
 
@@ -201,10 +200,9 @@ static shingle_error read_lines(table *sheet)
         if (read_line(sheet) != SHINGLE_OK || lines_advance(sheet->file) != SHINGLE_OK)
             return in->why->code;
     if (sheet->separator == ',' && !sheet->commas_divide)
-        return FAIL_FILE(
-            in->why, SHINGLE_ERROR_FORMAT, in->name, sheet->first_line,
-            "ambiguous: the commas may separate columns or be part of the numbers; write decimal "
-            "points, and blanks between columns");
+        return FAIL_AT(in, sheet->first_line, SHINGLE_ERROR_FORMAT,
+                       "ambiguous: the commas may separate columns or be part of the numbers; write decimal "
+                       "points, and blanks between columns");
     return SHINGLE_OK;
 }
 
