@@ -85,39 +85,29 @@ static bool give_partition(shingle_solver *solver, const columns *read)
     return sound;
 }
 
-static bool give_coordinates(shingle_solver *solver, const columns *read)
-{
-    return accepted(solver, shingle_set_coordinates(solver, read->rows, read->count, read->values));
-}
-
-static bool give_near_null(shingle_solver *solver, const columns *read)
-{
-    return accepted(solver, shingle_set_near_null(solver, read->rows, read->count, read->values));
-}
-
-static bool give_null_space(shingle_solver *solver, const columns *read)
-{
-    return accepted(solver, shingle_set_null_space(solver, read->rows, read->count, read->values));
-}
-
-static bool give_weights(shingle_solver *solver, const columns *read)
-{
-    return accepted(solver, shingle_set_weights(solver, (int32_t)read->rows, read->values));
-}
-
-static bool give_probabilities(shingle_solver *solver, const columns *read)
-{
-    return accepted(solver, shingle_set_probabilities(solver, (int32_t)read->rows, read->values));
-}
-
-static const struct {
+/* The library takes a hint as a table or as a list; a partition must first become whole numbers. */
+typedef struct hint {
     const char *flag;
     bool row_for_each_unknown;
-    int32_t count;
-    bool (*give)(shingle_solver *solver, const columns *read);
-} HINTS[] = {{"partition", true, 1, give_partition}, {"coordinates", false, 0, give_coordinates},
-             {"near-null", true, 0, give_near_null}, {"null-space", true, 0, give_null_space},
-             {"weights", false, 1, give_weights},    {"probabilities", false, 1, give_probabilities}};
+    shingle_error (*set_table)(shingle_solver *solver, int64_t rows, int32_t count, const double *values);
+    shingle_error (*set_list)(shingle_solver *solver, int32_t count, const double *values);
+} hint;
+
+static const hint HINTS[] = {{"partition", true, NULL, NULL},
+                             {"coordinates", false, shingle_set_coordinates, NULL},
+                             {"near-null", true, shingle_set_near_null, NULL},
+                             {"null-space", true, shingle_set_null_space, NULL},
+                             {"weights", false, NULL, shingle_set_weights},
+                             {"probabilities", false, NULL, shingle_set_probabilities}};
+
+static bool give_hint(const hint *kind, const columns *read, shingle_solver *solver)
+{
+    if (kind->set_table)
+        return accepted(solver, kind->set_table(solver, read->rows, read->count, read->values));
+    if (kind->set_list)
+        return accepted(solver, kind->set_list(solver, (int32_t)read->rows, read->values));
+    return give_partition(solver, read);
+}
 
 static bool names_file(const arguments *given, const char *flag)
 {
@@ -155,12 +145,16 @@ bool input_load(const arguments *given, shingle_solver *solver, input *in)
             continue;
         columns read;
         const int32_t rows = HINTS[k].row_for_each_unknown ? data->rows : 0;
-        sound =
-            read_columns(given, HINTS[k].flag, rows, HINTS[k].count, &read) && HINTS[k].give(solver, &read);
+        sound = read_columns(given, HINTS[k].flag, rows, HINTS[k].set_table ? 0 : 1, &read) &&
+                give_hint(&HINTS[k], &read, solver);
         shingle_free(read.values);
     }
     return sound && (!names_file(given, "gradient") || load_gradient(argument(given, "gradient"), solver));
 }
+
+static const rhs_source RHS_FILE = {"file", "b is from --rhs"};
+static const rhs_source RHS_PROBLEM = {"problem", "b is the problem's own"};
+static const rhs_source RHS_ONES = {"ones", "b is all ones"};
 
 static bool load_rhs(const arguments *given, input *in)
 {
@@ -168,12 +162,12 @@ static bool load_rhs(const arguments *given, input *in)
     if (argument(given, "rhs")) {
         columns read;
         const bool sound = read_columns(given, "rhs", rows, 0, &read);
-        in->source = RHS_FILE;
+        in->source = &RHS_FILE;
         in->count = read.count;
         in->b = read.values;
         return sound;
     }
-    in->source = in->data->rhs ? RHS_PROBLEM : RHS_ONES;
+    in->source = in->data->rhs ? &RHS_PROBLEM : &RHS_ONES;
     in->count = 1;
     in->b = allocate((size_t)rows, sizeof *in->b);
     for (int32_t i = 0; in->b && i < rows; i++)
@@ -212,22 +206,10 @@ bool input_prepare(const arguments *given, shingle_solver *solver, input *in)
 void input_release(input *in)
 {
     shingle_problem_destroy(in->problem);
-    if (in->source == RHS_FILE)
+    if (in->source == &RHS_FILE)
         shingle_free(in->b);
     else
         free(in->b);
     shingle_free(in->x0);
     free(in->x);
-}
-
-const char *input_rhs_name(const input *in)
-{
-    static const char *const names[] = {"file", "problem", "ones"};
-    return names[in->source];
-}
-
-const char *input_rhs_sentence(const input *in)
-{
-    static const char *const sentences[] = {"b is from --rhs", "b is the problem's own", "b is all ones"};
-    return sentences[in->source];
 }

@@ -145,7 +145,7 @@ static void print_headings(results *all, const row *line)
     if (all->csv)
         print_csv(all->csv, line, true);
     if (all->table) {
-        PRINT(all->table, "Steps on %d unknowns; %s\n", all->in->data->rows, input_rhs_sentence(all->in));
+        PRINT(all->table, "Steps on %d unknowns; %s\n", all->in->data->rows, all->in->source->sentence);
         print_options(all->table, line, true);
         PRINT(all->table, "%6s %9s %6s %9s %9s %9s %8s\n", "median", "range", "bound", "converged",
               "discarded", "time lost", "seconds");
@@ -156,7 +156,7 @@ static void open_json(results *all)
 {
     json_open(&all->writer, NULL, '{');
     json_count(&all->writer, "unknowns", all->in->data->rows);
-    json_text(&all->writer, "rhs", input_rhs_name(all->in));
+    json_text(&all->writer, "rhs", all->in->source->name);
     json_open(&all->writer, "rows", '[');
 }
 

@@ -16,7 +16,7 @@ static void report(const arguments *given, const shingle_solver *solver, const i
         json writer = {.out = report_stream(given)};
         json_open(&writer, NULL, '{');
         json_report(&writer, solver, REQUIRED_KEYS);
-        json_text(&writer, "rhs", input_rhs_name(in));
+        json_text(&writer, "rhs", in->source->name);
         json_count(&writer, "right_hand_sides", in->count);
         json_close(&writer, '}');
     } else if (!argument(given, "quiet")) {

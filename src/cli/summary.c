@@ -36,7 +36,7 @@ static void print_outcome(FILE *out, const shingle_solver *solver, const input *
     PRINT(out, ": %sresidual %.2e", in->count > 1 ? "largest " : "", NUMBER("residual"));
     if (!isnan(NUMBER("indicator")))
         PRINT(out, ", error indicator %.2e", NUMBER("indicator"));
-    PRINT(out, "; %s\n", input_rhs_sentence(in));
+    PRINT(out, "; %s\n", in->source->sentence);
     print_accuracy(out, solver);
     PRINT(out, "  time       set-up %.3g s, solve %.3g s\n", NUMBER("setup_seconds"),
           NUMBER("solve_seconds"));
