@@ -12,7 +12,7 @@
 enum { MOST_SEEDS = 1000000 };
 
 typedef struct ablation {
-    input in;
+    input *in;
     sweep plan;
     bench stand;
     results all;
@@ -59,17 +59,17 @@ static void complete_sweep(arguments *given)
 static bool prepare(arguments *given, shingle_solver *solver, ablation *study)
 {
     bench *stand = &study->stand;
-    *stand = (bench){.solver = solver, .in = &study->in};
+    *stand = (bench){.solver = solver, .in = study->in};
     complete_sweep(given);
     if (!outputs_check(given) || !argument_count(given, "seeds", MOST_SEEDS, &stand->seeds) ||
-        !sweep_plan(given, solver, &study->plan) || !input_load(given, solver, &study->in) ||
-        !input_load_vectors(given, &study->in) || !text_open(&study->csv, argument(given, "csv")))
+        !sweep_plan(given, solver, &study->plan) || !input_load(given, solver, study->in) ||
+        !input_load_vectors(given, study->in) || !text_open(&study->csv, argument(given, "csv")))
         return false;
     stand->steps = allocate(2 * (size_t)stand->seeds, sizeof *stand->steps);
     if (!stand->steps)
         return false;
     stand->seconds = stand->steps + stand->seeds;
-    study->all = (results){.csv = study->csv.stream, .plan = &study->plan, .in = &study->in};
+    study->all = (results){.csv = study->csv.stream, .plan = &study->plan, .in = study->in};
     if (argument(given, "json"))
         study->all.writer.out = report_stream(given);
     else if (!argument(given, "quiet"))
@@ -94,7 +94,7 @@ static bool run_setting(const arguments *given, shingle_solver *solver, ablation
     arguments current;
     tally result;
     sweep_arguments(&study->plan, given, &current);
-    if (!options_apply(&current, study->in.problem, solver) || !hold_method(&current, solver))
+    if (!options_apply(&current, study->in->problem, solver) || !hold_method(&current, solver))
         return false;
     const shingle_error error = trials_run(&study->stand, &current, &result);
     watch_clear(&study->observer);
@@ -152,9 +152,9 @@ static bool run_sweep(const arguments *given, const arguments *typed, shingle_so
     return sound && (study->all.rows == 0 || text_commit(&study->csv));
 }
 
-static exit_status ablate(arguments *given, shingle_solver *solver)
+static exit_status ablate(arguments *given, shingle_solver *solver, input *in)
 {
-    ablation study = {0};
+    ablation study = {.in = in};
     const arguments typed = *given;
     const bool usual = !has_list(given) && !is_disturbed(given) && !argument(given, "fault-rate") &&
                        !argument(given, "fill");
@@ -165,7 +165,6 @@ static exit_status ablate(arguments *given, shingle_solver *solver)
     free(study.stand.steps);
     text_discard(&study.csv);
     sweep_release(&study.plan);
-    input_release(&study.in);
     if (!ran)
         return EXIT_REFUSED;
     return study.any_converged && !interrupt_requested() ? EXIT_DONE : EXIT_UNCONVERGED;

@@ -1,5 +1,4 @@
 #include "cli/commands.h"
-#include "cli/input.h"
 #include "cli/json.h"
 #include "cli/print.h"
 #include "cli/summary.h"
@@ -38,22 +37,21 @@ static void print_analysis(const shingle_solver *solver)
         PRINT(stdout, "\nPredicted steps: no theorem bounds them for this method, network and sampling\n");
 }
 
-static exit_status analyze(arguments *given, shingle_solver *solver)
+static exit_status analyze(arguments *given, shingle_solver *solver, input *in)
 {
     static const char *const required_keys[] = {"lambda_min", "lambda_max", "kappa", NULL};
-    input in = {0};
     arguments_put_default(given, "cycle", "additive");
-    const bool done = input_prepare(given, solver, &in) && accepted(solver, shingle_analyze(solver));
-    if (done && argument(given, "json")) {
+    if (!input_prepare(given, solver, in) || !accepted(solver, shingle_analyze(solver)))
+        return EXIT_REFUSED;
+    if (argument(given, "json")) {
         json writer = {.out = stdout};
         json_open(&writer, NULL, '{');
         json_report(&writer, solver, required_keys);
         json_close(&writer, '}');
-    } else if (done) {
+    } else {
         print_analysis(solver);
     }
-    input_release(&in);
-    return done ? EXIT_DONE : EXIT_REFUSED;
+    return EXIT_DONE;
 }
 
 const command ANALYZE_COMMAND = {

@@ -1,5 +1,4 @@
 #include "cli/commands.h"
-#include "cli/input.h"
 #include "cli/json.h"
 #include "cli/options.h"
 #include "cli/print.h"
@@ -116,17 +115,15 @@ static bool print_table(const arguments *given, shingle_solver *solver, const do
     return true;
 }
 
-static exit_status cost(arguments *given, shingle_solver *solver)
+static exit_status cost(arguments *given, shingle_solver *solver, input *in)
 {
-    input in = {0};
-    bool done = prepare(given, solver, &in) && fix_constants(solver);
+    if (!prepare(given, solver, in) || !fix_constants(solver))
+        return EXIT_REFUSED;
     const double asked = shingle_report_number(solver, "nodes");
     const double *nodes = is_given(given, "nodes") ? &asked : NODE_COUNTS;
     const int32_t rows = nodes == NODE_COUNTS ? ROW_COUNT : 1;
-    if (done)
-        done = argument(given, "json") ? print_json(solver, nodes, rows)
-                                       : print_table(given, solver, nodes, rows);
-    input_release(&in);
+    const bool done =
+        argument(given, "json") ? print_json(solver, nodes, rows) : print_table(given, solver, nodes, rows);
     return done ? EXIT_DONE : EXIT_REFUSED;
 }
 

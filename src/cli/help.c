@@ -57,8 +57,8 @@ static void print_models(FILE *out)
 
 void help_command(FILE *out, const command *which)
 {
-    const char *input = which->id == COST ? "[MATRIX | --model NAME]" : "(MATRIX | --model NAME)";
-    PRINT(out, "Usage: shingle %s %s [options]\n\n%s", which->name, input, which->description);
+    const char *operand = which->id == COST ? "[MATRIX | --model NAME]" : "(MATRIX | --model NAME)";
+    PRINT(out, "Usage: shingle %s %s [options]\n\n%s", which->name, operand, which->description);
     PRINT(out,
           "MATRIX is Matrix Market, PETSc binary, hypre IJ or triplets, plain or gzip; - is standard input.\n"
           "Options are written --name value or --name=value. Defaults stand in brackets.\n");

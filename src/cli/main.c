@@ -40,7 +40,9 @@ static exit_status run_command(char *const *words, bool wants_help)
         remark("out of memory");
         return EXIT_REFUSED;
     }
-    const exit_status status = which->run(&given, solver);
+    input in = {0};
+    const exit_status status = which->run(&given, solver, &in);
+    input_release(&in);
     shingle_destroy(solver);
     return status;
 }

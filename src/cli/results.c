@@ -140,6 +140,14 @@ static void print_table_row(FILE *out, const row *line, const tally *result)
     (void)fflush(out);
 }
 
+static void open_json(results *all)
+{
+    json_open(&all->writer, NULL, '{');
+    json_count(&all->writer, "unknowns", all->in->data->rows);
+    json_text(&all->writer, "rhs", all->in->source->name);
+    json_open(&all->writer, "rows", '[');
+}
+
 static void print_headings(results *all, const row *line)
 {
     if (all->csv)
@@ -150,14 +158,8 @@ static void print_headings(results *all, const row *line)
         PRINT(all->table, "%6s %9s %6s %9s %9s %9s %8s\n", "median", "range", "bound", "converged",
               "discarded", "time lost", "seconds");
     }
-}
-
-static void open_json(results *all)
-{
-    json_open(&all->writer, NULL, '{');
-    json_count(&all->writer, "unknowns", all->in->data->rows);
-    json_text(&all->writer, "rhs", all->in->source->name);
-    json_open(&all->writer, "rows", '[');
+    if (all->writer.out)
+        open_json(all);
 }
 
 void results_add(results *all, const tally *result)
@@ -170,11 +172,8 @@ void results_add(results *all, const tally *result)
         print_csv(all->csv, &line, false);
     if (all->table)
         print_table_row(all->table, &line, result);
-    if (all->writer.out) {
-        if (all->rows == 1)
-            open_json(all);
+    if (all->writer.out)
         print_json(&all->writer, &line);
-    }
 }
 
 void results_finish(results *all)

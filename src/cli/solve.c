@@ -1,5 +1,4 @@
 #include "cli/commands.h"
-#include "cli/input.h"
 #include "cli/json.h"
 #include "cli/output.h"
 #include "cli/summary.h"
@@ -35,19 +34,17 @@ static bool iterate(const arguments *given, shingle_solver *solver, const input 
     return accepted(solver, error);
 }
 
-static exit_status solve(arguments *given, shingle_solver *solver)
+static exit_status solve(arguments *given, shingle_solver *solver, input *in)
 {
     const char *output = argument(given, "output");
-    input in = {0};
     text_output history = {0};
     const bool ran =
-        outputs_check(given) && input_prepare(given, solver, &in) &&
-        text_open(&history, argument(given, "history")) && iterate(given, solver, &in, history.stream) &&
-        (!output || output_vectors(output, in.data->rows, in.count, in.x)) && text_commit(&history);
+        outputs_check(given) && input_prepare(given, solver, in) &&
+        text_open(&history, argument(given, "history")) && iterate(given, solver, in, history.stream) &&
+        (!output || output_vectors(output, in->data->rows, in->count, in->x)) && text_commit(&history);
     if (ran)
-        report(given, solver, &in);
+        report(given, solver, in);
     text_discard(&history);
-    input_release(&in);
     if (!ran)
         return EXIT_REFUSED;
     return shingle_last_outcome(solver) == SHINGLE_CONVERGED ? EXIT_DONE : EXIT_UNCONVERGED;
