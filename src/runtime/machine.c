@@ -16,19 +16,12 @@
 
 enum { KIB = 1024, MALLOC_HEAP_BYTES = 64 << 20 /* which glibc maps for each thread */ };
 
-/* Those of `ulimit -v` and `ulimit -d`, in bytes. */
-typedef struct resource_limits {
-    int64_t space, data;
-} resource_limits;
-
-static resource_limits read_resource_limits(void)
+/* In bytes: RLIMIT_AS is that of `ulimit -v`, and RLIMIT_DATA that of `ulimit -d`. */
+static int64_t process_limit(int resource)
 {
-    struct rlimit space = {RLIM_INFINITY, RLIM_INFINITY};
-    struct rlimit data = space;
-    (void)getrlimit(RLIMIT_AS, &space);
-    (void)getrlimit(RLIMIT_DATA, &data);
-    return (resource_limits){space.rlim_cur < INT64_MAX ? (int64_t)space.rlim_cur : INT64_MAX,
-                             data.rlim_cur < INT64_MAX ? (int64_t)data.rlim_cur : INT64_MAX};
+    struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
+    (void)getrlimit(resource, &limit);
+    return limit.rlim_cur < INT64_MAX ? (int64_t)limit.rlim_cur : INT64_MAX;
 }
 
 /* `key` names the line of the process's status that counts against the limit. */
@@ -41,21 +34,20 @@ static int64_t left_under(const char *root, int64_t limit, const char *key)
 
 static int64_t address_space_left(const char *root)
 {
-    const resource_limits process = read_resource_limits();
-    return min_long(left_under(root, process.space, "VmSize:"), left_under(root, process.data, "VmData:"));
+    return min_long(left_under(root, process_limit(RLIMIT_AS), "VmSize:"),
+                    left_under(root, process_limit(RLIMIT_DATA), "VmData:"));
 }
 
 machine_limits machine_read(const char *root)
 {
     const cgroup_limits groups = cgroup_read(root);
-    const resource_limits process = read_resource_limits();
     const int64_t pages = sysconf(_SC_PHYS_PAGES);
     const int64_t physical = pages > 0 ? pages * sysconf(_SC_PAGESIZE) : INT64_MAX;
     const int64_t resident = min_long(physical, groups.memory);
     const int32_t quota = (int32_t)min_long(groups.cores, INT32_MAX);
     return (machine_limits){
         .physical = physical,
-        .memory = min_long(resident, min_long(process.space, process.data)),
+        .memory = min_long(resident, min_long(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA))),
         .memory_left = min_long(min_long(left_under(root, resident, "RssAnon:"), groups.memory_left),
                                 address_space_left(root)),
         /* Not the calling thread's own affinity, which is a single place once OpenMP has bound it. */
