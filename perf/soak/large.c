@@ -9,25 +9,24 @@
 
 enum { FEWEST_UNKNOWNS = 100000, COST_TURNS = 3 };
 
-/* The cheaper systems get more of the runs. `path` must appear in the solver's account of what it chose. */
+/* The cheaper systems get more of the runs. `path` must appear in the report's decisions. */
 typedef struct campaign {
     const char *system, *options, *path;
     int32_t columns, runs;
     double rate; /* for a few flips in a solve */
 } campaign;
 
-static const campaign CAMPAIGNS[] = {
-    {"tet_p1", "", "renumbered", 1, 175, 0.06},
-    {"heat_step", "strategy=multilevel", "subdomains", 1, 200, 0.08},
-    {"random_walker", "", "many subdomains", 1, 175, 0.06},
-    {"two_phase", "", "many subdomains", 1, 100, 0.06},
-    {"ipm", "", "many subdomains", 1, 50, 0.06},
-    {"social_graph", "", "single unknowns", 1, 100, 0.03},
-    {"bracket_p1", "", "many subdomains", 1, 10, 0.04},
-    {"unit_diagonal_2d", "", "learnt the scaling", 1, 50, 0.05},
-    {"biharmonic", "strategy=multilevel", "learning the slow vectors", 1, 10, 0.02},
-    {"high_order", "", "one subdomain", 1, 80, 0.4},
-    {"boundary_layer", "", "many subdomains", 4, 50, 0.03}};
+static const campaign CAMPAIGNS[] = {{"tet_p1", "", "renumbered", 1, 175, 0.06},
+                                     {"heat_step", "strategy=multilevel", "subdomains", 1, 200, 0.08},
+                                     {"random_walker", "", "subdomains-by", 1, 175, 0.06},
+                                     {"two_phase", "", "subdomains-by", 1, 100, 0.06},
+                                     {"ipm", "", "subdomains-by", 1, 50, 0.06},
+                                     {"social_graph", "", "pointwise", 1, 100, 0.03},
+                                     {"bracket_p1", "", "subdomains-by", 1, 10, 0.04},
+                                     {"unit_diagonal_2d", "", "learnt-scaling", 1, 50, 0.05},
+                                     {"biharmonic", "strategy=multilevel", "learn", 1, 10, 0.02},
+                                     {"high_order", "", "factor", 1, 80, 0.4},
+                                     {"boundary_layer", "", "subdomains-by", 4, 50, 0.03}};
 
 enum { CAMPAIGN_COUNT = sizeof CAMPAIGNS / sizeof *CAMPAIGNS };
 
@@ -87,7 +86,7 @@ static tally flip_bits(const large_system *large, const campaign *plan, int32_t 
     const test_system *s = &large->s;
     shingle_solver *solver = solver_for_large(large, plan, "on");
     require(shingle_solve(solver, s->b, s->x) == SHINGLE_OK &&
-                strstr(shingle_report_text(solver, "choice"), plan->path),
+                strstr(shingle_report_text(solver, "decisions"), plan->path),
             "a large system no longer takes the path that it is here for");
     const double subdomains = shingle_report_number(solver, "subdomains");
     tally sum = {0};

@@ -24,8 +24,8 @@ setup_status preconditioner_quote(const workspace *work, const setup_input *in, 
 /* Replaces what `m` holds. A build that its allowance stops leaves that as it was. Where nothing can stop it
  * any more, the old goes first and lends its pages, and then a lack of memory leaves `m` empty.
  *
- * Once one factor has been ordered its price is known, and is left in `quote`. The allowance must cover that
- * whole price, which includes the expected solves. */
+ * One factor is always ordered, since that tells the price of the rest, which is left in `quote`. The
+ * allowance must cover that whole price, which includes the expected solves. */
 setup_status preconditioner_build(const workspace *work, const setup_input *in, allowance *limit,
                                   setup_quote *quote, preconditioner *m);
 

@@ -10,9 +10,9 @@
 #include <string.h>
 
 enum { MOST_NULL_VECTORS = 16, MOST_RESTARTS = 3 };
-/* A search may take this many times the solve's steps, and at least the second number. Where a verdict rests
- * on it, it gets the third. */
-enum { SEARCH_STEPS_FACTOR = 4, LEAST_SEARCH_STEPS = 200, DECIDING_STEPS = 5000 };
+/* A search may take as many steps as the solve has, within the first two bounds. Where a verdict of
+ * convergence rests on it, it gets the third. */
+enum { LEAST_SEARCH_STEPS = 200, MOST_SEARCH_STEPS = 1000, DECIDING_STEPS = 5000 };
 
 /* A pivot this small may be a null vector's rounding. */
 static const double suspect_pivot = 1e-10;
@@ -248,8 +248,10 @@ bool finds_null_vectors(iteration *it)
         return false;
     if (!is_solved(it))
         trusted_residual(it);
-    const int64_t most_steps = max_long(doubtful && is_solved(it) ? DECIDING_STEPS : LEAST_SEARCH_STEPS,
-                                        SEARCH_STEPS_FACTOR * it->result->steps / it->input.epoch);
+    const int64_t most_steps =
+        doubtful && is_solved(it)
+            ? DECIDING_STEPS
+            : max_long(LEAST_SEARCH_STEPS, min_long(it->result->steps / it->input.epoch, MOST_SEARCH_STEPS));
     const search_end end = find_null_vectors(it, doubtful ? MOST_NULL_VECTORS : 1, most_steps);
     it->singular = it->now.found.dimension > 0;
     if (!it->singular && end == NO_NULL_VECTOR)

@@ -131,7 +131,7 @@ START_TEST(the_old_preconditioner_can_serve_a_new_matrix)
     change_couplings(1e5, 5);
     refresh(solver);
     ck_assert_double_lt(steps_to_solve(solver), 60);
-    ck_assert_ptr_nonnull(strstr(shingle_report_text(solver, "choice"), "fresh set-up"));
+    ck_assert(has_decided(solver, "renew"));
     shingle_destroy(solver);
 }
 END_TEST

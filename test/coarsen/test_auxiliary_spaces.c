@@ -192,7 +192,7 @@ START_TEST(the_default_takes_few_steps_whatever_the_mass_and_the_walls)
     edge_system s = system_of(&CAVITIES[_i]);
     shingle_solver *solver = edge_solver(&s, "max-steps=100");
     ck_assert_double_le(steps_of(solver, &s), 20);
-    ck_assert_ptr_nonnull(strstr(shingle_report_text(solver, "choice"), "edge elements"));
+    ck_assert(has_decided(solver, "auxiliary-spaces"));
     ck_assert_double_eq(shingle_report_number(solver, "escalations"), 0);
     ck_assert_double_eq(shingle_report_number(solver, "block_size"), 1);
     shingle_destroy(solver);

@@ -82,7 +82,7 @@ START_TEST(block_transfers_are_the_interpolation_and_its_transpose)
     budget account = {0};
     const workspace work = workspace_open(&account);
     const kernel_set *set = kernels_for(KERNEL_PORTABLE + _i % 3);
-    const precision kind = _i / 3 % 2;
+    const precision kind = _i / 3 % 2 ? PRECISION_DOUBLE : PRECISION_SINGLE;
     const kernel_table *kernels = (set ? set : work.kernels)->in[kind];
     const transfer p = random_interpolation(&work, ROWS, BLOCKS[_i / 6]);
     transfer r;

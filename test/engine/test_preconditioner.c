@@ -101,6 +101,7 @@ static shingle_error compare_with_quote(shingle_solver *unused, void *direct)
     in.plan = &plan;
     ck_assert_int_eq(preconditioner_quote(&solver->core.work, &in, &quote), SETUP_DONE);
     ck_assert_int_eq(build(*(const int *)direct, &limit, &exact, &m), SETUP_DONE);
+    quote.cost.ordering_flops = 0.0; /* a factor pays from its ordering on */
     const double quoted = *(const int *)direct ? price_of_factor(&in, &quote) : quote.cost.flops;
     ck_assert_double_lt(fabs(log2(limit.spent / quoted)), 1.5);
     ck_assert_double_lt(fabs(log2((double)(bytes_in_use() - before) / (double)quote.cost.bytes)), 1.5);

@@ -209,7 +209,7 @@ static int32_t strike_vector(void *context, const shingle_progress *progress)
     if (progress->step == 3 && plan->vector < 4)
         wide[plan->vector][100] = 0x1p20 * plan->value;
     else if (progress->step == 3)
-        real_set(it->now.kernels->precision, real[plan->vector - 4], 100, 0x1p20 * plan->value);
+        real_set(it->now.pair.kernels->precision, real[plan->vector - 4], 100, 0x1p20 * plan->value);
     return plan->cancels && progress->step == 3;
 }
 

@@ -68,7 +68,7 @@ START_TEST(single_unknowns_lose_no_step_to_the_filling)
     for (int32_t k = 0; k < 2; k++) {
         shingle_solver *solver = solver_for(&a, k ? "fault-rate=0.2" : "");
         free(solve_rightly(solver, &a, b, 1e-8));
-        ck_assert_ptr_nonnull(strstr(shingle_report_text(solver, "choice"), "single unknowns"));
+        ck_assert(has_decided(solver, "pointwise"));
         steps[k] = shingle_report_number(solver, "steps");
         shingle_destroy(solver);
     }

@@ -108,7 +108,7 @@ START_TEST(a_small_matrix_gets_subproblems_that_can_fail)
     free(solve_rightly(solver, &a, b, 1e-8));
     ck_assert_double_gt(shingle_report_number(solver, "subdomains"), 4.0);
     ck_assert_double_gt(shingle_report_number(solver, "solves_discarded"), 0.0);
-    ck_assert_ptr_nonnull(strstr(shingle_report_text(solver, "choice"), "faults have some to lose"));
+    ck_assert(has_decided(solver, "subdomains-for-faults"));
     shingle_destroy(solver);
     free(b);
     matrix_free(&a);

@@ -18,11 +18,10 @@ static shingle_solver *solved(test_matrix a, const char *options)
     return solver;
 }
 
-static void expect_choice(const shingle_solver *solver, const char *strategy, const char *words)
+static void expect_choice(const shingle_solver *solver, const char *strategy, const char *decision)
 {
     ck_assert_str_eq(shingle_report_text(solver, "strategy"), strategy);
-    ck_assert_msg(strstr(shingle_report_text(solver, "choice"), words), "%s",
-                  shingle_report_text(solver, "choice"));
+    ck_assert_msg(has_decided(solver, decision), "%s", shingle_report_text(solver, "choice"));
 }
 
 START_TEST(small_or_hard_matrices_are_factored_and_large_easy_ones_split)
@@ -32,7 +31,7 @@ START_TEST(small_or_hard_matrices_are_factored_and_large_easy_ones_split)
                                               : laplacian_matrix(70),
                                     "");
     expect_choice(solver, _i < 2 ? "direct" : "multilevel",
-                  _i < 2 ? "cheaper than iterating" : "cheaper than factoring");
+                  _i < 2 ? "factor-by-price" : "subdomains-by-size");
     ck_assert_double_eq(shingle_report_number(solver, "escalations"), 0);
     ck_assert_str_eq(shingle_report_text(solver, "precision"), _i < 2 ? "double" : "single");
     shingle_destroy(solver);
@@ -47,7 +46,7 @@ START_TEST(a_small_solid_with_its_coordinates_is_not_factored)
     shingle_solver *solver = shingle_create();
     ck_assert_int_eq(shingle_set_coordinates(solver, a->nodes, a->dimension, a->coordinates), SHINGLE_OK);
     ck_assert_int_eq(shingle_setup(solver, a->rows, a->row_start, a->columns, a->values, 0), SHINGLE_OK);
-    expect_choice(solver, "multilevel", "cheaper than factoring");
+    expect_choice(solver, "multilevel", "subdomains-by-price");
     shingle_destroy(solver);
     shingle_problem_destroy(problem);
 }
@@ -61,7 +60,7 @@ START_TEST(a_slow_iteration_gives_way_to_one_subdomain)
     free(solve_rightly(solver, &a, b, 1e-7));
     free(b);
     matrix_free(&a);
-    expect_choice(solver, "direct", "at step");
+    expect_choice(solver, "direct", "factor");
     ck_assert_double_lt(shingle_report_number(solver, "steps"), 25);
     shingle_destroy(solver);
 }
@@ -71,7 +70,7 @@ START_TEST(escalation_keeps_the_callers_choices)
 {
     shingle_solver *solver =
         solved(plate_matrix(80), "tol=1e-7 subdomains=150 overlap=1 precision=double fault-rate=0.1");
-    expect_choice(solver, "multilevel", "at step");
+    expect_choice(solver, "multilevel", "more-directions");
     ck_assert_double_eq(shingle_report_number(solver, "subdomains"), 150);
     shingle_destroy(solver);
 }
@@ -146,13 +145,13 @@ END_TEST
 START_TEST(a_factor_that_does_not_fit_is_not_chosen)
 {
     shingle_solver *solver = solved(model_matrix("elasticity3d", 25), "threads=1 tol=1e-7");
-    expect_choice(solver, "direct", "cheaper than iterating");
+    expect_choice(solver, "direct", "factor-by-price");
     char options[64];
     (void)snprintf(options, sizeof options, "threads=1 tol=1e-7 memory-limit=%.0f",
                    0.7 * shingle_report_number(solver, "peak_bytes"));
     shingle_destroy(solver);
     solver = solved(model_matrix("elasticity3d", 25), options);
-    expect_choice(solver, "multilevel", "would not fit in memory");
+    expect_choice(solver, "multilevel", "subdomains-for-memory");
     shingle_destroy(solver);
 }
 END_TEST

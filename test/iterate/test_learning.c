@@ -7,24 +7,24 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Solves, requires the words in `choice`, and returns the steps. NULL requires that nothing was learnt or
+/* Solves, requires the decision in `choice`, and returns the steps. NULL requires that nothing was learnt or
  * renumbered. */
-static double steps_of(shingle_solver *solver, const test_matrix *a, const char *words)
+static double steps_of(shingle_solver *solver, const test_matrix *a, const char *decision)
 {
     double *b = random_vector(a->rows, 1);
     free(solve_rightly(solver, a, b, 1e-7));
     free(b);
-    const char *choice = shingle_report_text(solver, "choice");
-    ck_assert_msg(words ? strstr(choice, words) != NULL
-                        : !strstr(choice, "learn") && !strstr(choice, "renumbered"),
-                  "%s", choice);
+    ck_assert_msg(decision ? has_decided(solver, decision)
+                           : !has_decided(solver, "learn") && !has_decided(solver, "learnt-scaling") &&
+                                 !has_decided(solver, "renumbered"),
+                  "%s", shingle_report_text(solver, "choice"));
     return shingle_report_number(solver, "steps");
 }
 
-static double steps_with(const test_matrix *a, const char *options, const char *words)
+static double steps_with(const test_matrix *a, const char *options, const char *decision)
 {
     shingle_solver *solver = solver_for(a, options);
-    const double steps = steps_of(solver, a, words);
+    const double steps = steps_of(solver, a, decision);
     shingle_destroy(solver);
     return steps;
 }
@@ -48,7 +48,7 @@ START_TEST(scaling_and_signs_hardly_matter)
     test_matrix a = model_matrix("lognormal2d", 100);
     const double plain = steps_with(&a, "strategy=multilevel", NULL);
     disguise(&a, _i);
-    ck_assert_double_le(steps_with(&a, "strategy=multilevel", "learnt the scaling"), 2.0 * plain);
+    ck_assert_double_le(steps_with(&a, "strategy=multilevel", "learnt-scaling"), 2.0 * plain);
     matrix_free(&a);
 }
 END_TEST
@@ -82,13 +82,13 @@ START_TEST(a_plate_gets_a_hierarchy_that_works_and_keeps_it)
 {
     test_matrix a = plate_matrix(90);
     shingle_solver *solver = solver_for(&a, "strategy=multilevel tol=1e-7");
-    const double first = steps_of(solver, &a, "learning");
+    const double first = steps_of(solver, &a, "learn");
     ck_assert_double_le(first, 60);
     ck_assert_double_eq(shingle_report_number(solver, "block_size"), 1);
     for (int32_t k = 0; k < a.start[a.rows]; k++)
         a.value[k] *= 1.5;
     ck_assert_int_eq(shingle_refresh(solver, a.start, a.column, a.value), SHINGLE_OK);
-    ck_assert_double_lt(steps_of(solver, &a, "learning"), first);
+    ck_assert_double_lt(steps_of(solver, &a, "learn"), first);
     ck_assert_double_eq(shingle_report_number(solver, "escalations"), 0);
     shingle_destroy(solver);
     solver = solver_with_constant(&a, "strategy=multilevel tol=1e-7"); /* the control */
@@ -108,7 +108,7 @@ START_TEST(an_easy_system_pays_for_no_hierarchy)
 {
     test_matrix a = expander_matrix();
     shingle_solver *solver = solver_for(&a, "");
-    ck_assert_double_le(steps_of(solver, &a, "single unknowns"), 50);
+    ck_assert_double_le(steps_of(solver, &a, "pointwise"), 50);
     ck_assert_double_eq(shingle_report_number(solver, "levels"), 1);
     ck_assert_double_gt(shingle_report_number(solver, "subdomains"), 100);
     shingle_destroy(solver);
@@ -120,16 +120,16 @@ START_TEST(a_short_time_step_pays_for_no_set_up_unless_many_follow)
 {
     const struct {
         double mass;
-        const char *options, *words;
+        const char *options, *decision;
         double most_steps;
-    } cases[] = {{0.2, "", "single unknowns", 70},
-                 {0.002, "", "many subdomains", 12},
-                 {0.2, "expected-solves=20", "one subdomain", 2}};
+    } cases[] = {{0.2, "", "pointwise", 70},
+                 {0.002, "", "subdomains-by-size", 12},
+                 {0.2, "expected-solves=20", "factor-by-price", 2}};
     test_matrix a = laplacian_matrix(230);
     for (int32_t i = 0; i < a.rows; i++)
         *matrix_entry_at(&a, i, i) += cases[_i].mass;
     shingle_solver *solver = solver_for(&a, cases[_i].options);
-    ck_assert_double_le(steps_of(solver, &a, cases[_i].words), cases[_i].most_steps);
+    ck_assert_double_le(steps_of(solver, &a, cases[_i].decision), cases[_i].most_steps);
     shingle_destroy(solver);
     matrix_free(&a);
 }
@@ -138,8 +138,8 @@ END_TEST
 START_TEST(many_expected_solves_pay_for_a_factor)
 {
     test_matrix a = model_matrix("lognormal2d", 120);
-    ck_assert_double_gt(steps_with(&a, "", "many subdomains"), 5);
-    ck_assert_double_le(steps_with(&a, "expected-solves=1000", "one subdomain"), 2);
+    ck_assert_double_gt(steps_with(&a, "", "subdomains-by-size"), 5);
+    ck_assert_double_le(steps_with(&a, "expected-solves=1000", "factor-by-price"), 2);
     matrix_free(&a);
 }
 END_TEST
@@ -149,7 +149,7 @@ START_TEST(each_choice_survives_faults_with_the_same_bits_on_any_threads)
     test_matrix a = _i == 0   ? plate_matrix(70)
                     : _i == 1 ? model_matrix("lognormal2d", 100)
                               : expander_matrix();
-    const char *const words[] = {"learning", "learnt the scaling", "single unknowns"};
+    const char *const decision[] = {"learn", "learnt-scaling", "pointwise"};
     double *b = random_vector(a.rows, 1);
     double *x[2];
     disguise(&a, _i == 1 ? UNIT_DIAGONAL | FLIPPED_SIGNS : 0);
@@ -159,7 +159,7 @@ START_TEST(each_choice_survives_faults_with_the_same_bits_on_any_threads)
                        _i < 2 ? "multilevel" : "auto");
         shingle_solver *solver = solver_for(&a, options);
         x[k] = solve_rightly(solver, &a, b, 1e-7);
-        ck_assert_ptr_nonnull(strstr(shingle_report_text(solver, "choice"), words[_i]));
+        ck_assert(has_decided(solver, decision[_i]));
         ck_assert_double_gt(shingle_report_number(solver, "solves_discarded"), 0);
         shingle_destroy(solver);
     }

@@ -184,9 +184,9 @@ START_TEST(a_scattered_numbering_is_dealt_out_anew)
     test_matrix ordered = model_matrix("poisson3d", 28), a = scattered(&ordered, 1);
     distributed *d = distribute(5, a.rows, 1, "");
     ck_assert_int_le(set_up_and_solve(d, &a), steps_on_one_machine(&ordered, "") + 4);
-    ck_assert_ptr_nonnull(strstr(shingle_report_text(d->solver[4], "choice"), "compact regions"));
+    ck_assert(has_decided(d->solver[4], "redistributed"));
     ck_assert_int_eq(distributed_set_up(d, &ordered, false), SHINGLE_OK);
-    ck_assert_ptr_null(strstr(shingle_report_text(d->solver[4], "choice"), "compact regions"));
+    ck_assert(!has_decided(d->solver[4], "redistributed"));
     distributed_free(d);
     matrix_free(&a);
     matrix_free(&ordered);

@@ -37,7 +37,7 @@ static void close_fixture(void)
 
 static bool is_renumbered(const shingle_solver *solver)
 {
-    return strstr(shingle_report_text(solver, "choice"), "renumbered") != NULL;
+    return has_decided(solver, "renumbered");
 }
 
 START_TEST(solves_starts_and_refreshes_are_in_the_callers_numbers)

@@ -144,7 +144,7 @@ START_TEST(blocks_of_every_width_multiply_like_the_rows_on_every_instruction_set
     const workspace work = workspace_open(&account);
     test_matrix a = block_matrix(_i / 2, _i % 2);
     const csr rows = csr_of(&a);
-    sliced packed[2];
+    sliced packed[PRECISION_COUNT];
     for (precision kind = PRECISION_SINGLE; kind <= PRECISION_DOUBLE; kind++) {
         ck_assert(sliced_from_nodes(&work, &rows, _i / 2, kind, &packed[kind]));
         ck_assert_int_gt(2 * count_layout(&packed[kind], SLICE_NODES), packed[kind].count);
@@ -154,7 +154,8 @@ START_TEST(blocks_of_every_width_multiply_like_the_rows_on_every_instruction_set
     for (instruction_set set = KERNEL_PORTABLE; set <= KERNEL_AVX512; set++) {
         for (int32_t k = 0; k < 6 && kernels_for(set); k++) {
             const kernel_table *const *tables = k < 3 ? kernels_for(set)->in : kernels_for(set)->for_blocks;
-            compare_with_rows(&work, &a, &packed[k % 3 > 0], tables[k % 3 > 1]);
+            compare_with_rows(&work, &a, &packed[PRECISION_SINGLE + (k % 3 > 0)],
+                              tables[PRECISION_SINGLE + (k % 3 > 1)]);
         }
     }
     matrix_free(&a);

@@ -270,3 +270,11 @@ double *solve_rightly(shingle_solver *solver, const test_matrix *a, const double
     ck_assert_double_le(relative_residual(a, b, x), tolerance);
     return x;
 }
+
+bool has_decided(const shingle_solver *solver, const char *name)
+{
+    char all[SHINGLE_MESSAGE_SIZE + 2], one[64];
+    (void)snprintf(all, sizeof all, ",%s,", shingle_report_text(solver, "decisions"));
+    (void)snprintf(one, sizeof one, ",%s,", name);
+    return strstr(all, one) != NULL;
+}

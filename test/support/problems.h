@@ -45,6 +45,8 @@ double largest_difference(int32_t rows, const double *x, const double *y);
 void set_options(shingle_solver *solver, const char *options);
 shingle_solver *solver_with(const char *options);
 shingle_solver *solver_for(const test_matrix *a, const char *options);
+/* Whether the report's `decisions` holds that name. */
+bool has_decided(const shingle_solver *solver, const char *name);
 /* Solves, and requires convergence to a residual that is really below `tolerance`. Returns x. */
 double *solve_rightly(shingle_solver *solver, const test_matrix *a, const double *b, double tolerance);
 
