@@ -196,6 +196,8 @@ bool probe_solve(iteration *it, cg_run *side, double reduction, int64_t most_ste
 /* After the iteration has finished: looks for null vectors if its end or the pivots suggest some. True if the
  * system must be solved again without b's part along them. */
 bool finds_null_vectors(iteration *it);
+/* Whether x, whose residual is at hand, is as if it had grown along a null vector. */
+bool has_run_away(iteration *it);
 /* Adds what was found to the message. */
 void explain_null_vectors(iteration *it);
 

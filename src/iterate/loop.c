@@ -9,6 +9,8 @@
 
 /* In epochs, the steps in which every subproblem is chosen about once. */
 enum { USUAL_STEP_LIMIT = 20000, MOST_VOID_STEPS = 200, MOST_FRUITLESS_STEPS = 3000 };
+/* A factor of the present matrix has no plateaus to get past. */
+enum { MOST_FRUITLESS_REFINEMENTS = 100 };
 
 /* The growth of the residual that counts as divergence. */
 static const double divergence = 1e12;
@@ -74,6 +76,8 @@ static void check_limits(iteration *it)
     const int64_t steps = it->result->steps;
     const int64_t epoch = it->input.epoch;
     const int64_t most = it->settings.max_steps >= 0 ? it->settings.max_steps : USUAL_STEP_LIMIT * epoch;
+    const bool refines = hierarchy_is_direct(it->m->h) && !it->m->inherited && !it->referee->rounds &&
+                         it->method == &flexible_cg;
     if (ledger_is_hopeless(it->work->team))
         finish(it, SHINGLE_TOO_MANY_FAULTS, "too many faults: a task was lost every time that it ran");
     else if (it->record.void_steps >= MOST_VOID_STEPS ||
@@ -84,7 +88,8 @@ static void check_limits(iteration *it)
         finish(it, SHINGLE_STEP_LIMIT, "reached the step limit of %" PRId64 "%s", most, singular_advice(it));
     else if (is_out_of_time(it))
         finish(it, SHINGLE_TIME_LIMIT, "reached the time limit of %g seconds", it->settings.time_limit);
-    else if (steps - it->record.best_step > MOST_FRUITLESS_STEPS * epoch)
+    else if (steps - it->record.best_step >
+             (refines ? MOST_FRUITLESS_REFINEMENTS : MOST_FRUITLESS_STEPS * epoch))
         finish(it, SHINGLE_STAGNATED, "stagnated: no progress since step %" PRId64 "%s", it->record.best_step,
                singular_advice(it));
 }

@@ -14,6 +14,8 @@ enum { MOST_NULL_VECTORS = 16, MOST_RESTARTS = 3 };
  * convergence rests on it, it gets the third. */
 enum { LEAST_SEARCH_STEPS = 200, MOST_SEARCH_STEPS = 1000, DECIDING_STEPS = 5000 };
 
+/* An iterate with this little energy has mostly grown along a null vector, or one that is nearly so. */
+static const double runaway_energy = 1e-12;
 /* A pivot this small may be a null vector's rounding. */
 static const double suspect_pivot = 1e-10;
 /* About 1 / sqrt(rows) of a random start lies along a null vector. There is none if z falls below this share
@@ -139,16 +141,25 @@ static search_end find_null_vectors(iteration *it, int32_t most, int64_t most_st
     return end;
 }
 
+/* The measure takes r for -A x, which it is but for b. */
+bool has_run_away(iteration *it)
+{
+    if (it->now.pair.system->apply)
+        return false;
+    const sizes seen = sizes_of(&it->now);
+    return seen.energy + vector_dot(&it->now, it->now.x, it->rhs.b) / seen.mass <= runaway_energy;
+}
+
 /* Whether the way in which the iteration has ended leaves it open that there is no solution. An x that grows
  * along a null vector makes the backward error as small as one likes. */
-static bool may_have_no_solution(const iteration *it)
+static bool may_have_no_solution(iteration *it)
 {
     switch (it->result->outcome) {
     case SHINGLE_CONVERGED:
     case SHINGLE_INCONSISTENT:
         return it->settings.stop != STOP_RESIDUAL && is_inconsistent(it, it->now.norm);
     case SHINGLE_STEP_LIMIT:
-        return !(it->now.norm <= it->record.first_norm);
+        return !(it->now.norm <= it->record.first_norm) && has_run_away(it);
     case SHINGLE_STAGNATED:
     case SHINGLE_DIVERGED:
     case SHINGLE_NOT_POSITIVE_DEFINITE:

@@ -73,12 +73,13 @@ static void return_to_start(iteration *it, const double *x0)
 
 /* CG lowers the energy error while its residual may rise, so an iterate that was merely stopped is kept. But
  * without a definite matrix there is no such error. */
-static bool is_worse_than_start(const iteration *it)
+static bool is_worse_than_start(iteration *it)
 {
     const shingle_outcome outcome = it->result->outcome;
     const bool lost = outcome == SHINGLE_DIVERGED || outcome == SHINGLE_NOT_POSITIVE_DEFINITE ||
                       it->singular || singular_advice(it)[0] != '\0';
-    return !isfinite(it->now.norm) || (lost && it->now.norm > it->record.start_norm);
+    return !isfinite(it->now.norm) || (it->now.norm > it->record.start_norm &&
+                                       (lost || (outcome != SHINGLE_STAGNATED && has_run_away(it))));
 }
 
 /* Leaves the best iterate in x, and its true residual in the result. */

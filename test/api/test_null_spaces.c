@@ -169,12 +169,20 @@ START_TEST(without_a_hint_an_unbalanced_load_is_never_converged)
 }
 END_TEST
 
+static int cancel_once_lost(void *context, const shingle_progress *progress)
+{
+    (void)context;
+    return progress->residual > 10.0;
+}
+
+/* A cancelled solve makes no search. */
 START_TEST(a_solve_that_fails_leaves_a_better_start_as_it_was)
 {
     pin(LENGTH, 1.0);
     double *b = balanced_load(), *start = random_vector(ROWS, 1), *x = constant_vector(ROWS, NAN);
     b[ROWS - 2] += 1e-3;
     shingle_solver *solver = solver_for(&a, "strategy=multilevel max-steps=150");
+    ck_assert_int_eq(shingle_set_monitor(solver, _i ? cancel_once_lost : NULL, NULL), SHINGLE_OK);
     ck_assert_int_eq(shingle_solve_many(solver, 1, b, start, x), SHINGLE_OK);
     ck_assert_int_ne(shingle_last_outcome(solver), SHINGLE_CONVERGED);
     ck_assert_double_le(relative_residual(&a, b, x), relative_residual(&a, b, start));
@@ -219,7 +227,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_mode_with_little_energy_is_not_null);
     tcase_add_loop_test(tests, each_component_has_null_vectors_of_its_own, 0, 3);
     tcase_add_loop_test(tests, without_a_hint_an_unbalanced_load_is_never_converged, 0, 24);
-    tcase_add_test(tests, a_solve_that_fails_leaves_a_better_start_as_it_was);
+    tcase_add_loop_test(tests, a_solve_that_fails_leaves_a_better_start_as_it_was, 0, 2);
     tcase_add_loop_test(tests, a_factor_says_that_its_matrix_is_singular, 0, 4);
     tcase_add_test(tests, coordinates_that_do_not_fit_point_to_near_null);
 }
