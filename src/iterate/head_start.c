@@ -133,8 +133,7 @@ static bool may_start(const solve_context *context, const solve_result *earlier)
     failure why; /* which the first column's own solve will meet again */
     if (earlier)
         return earlier->outcome == SHINGLE_CONVERGED && earlier->steps > 0;
-    return context->engine->m.h && hierarchy_is_usable(context->engine->m.h) &&
-           bind_referee(context, &why) == SHINGLE_OK;
+    return hierarchy_is_usable(context->engine->m.h) && bind_referee(context, &why) == SHINGLE_OK;
 }
 
 void head_start_make(const solve_context *context, const iteration_settings *settings,

@@ -115,51 +115,21 @@ static bool is_plain(const linear_system *system)
            system->record.asymmetry == 0.0 && !system->record.order;
 }
 
-static inline __attribute__((always_inline)) int64_t index_at(const void *array, bool wide, int64_t at)
-{
-    return wide ? ((const int64_t *)array)[at] : ((const int32_t *)array)[at];
-}
-
-static inline __attribute__((always_inline)) void subtract_rows(const iteration *it, bool wide, int32_t begin,
-                                                                int32_t end)
-{
-    enum { AHEAD = 512 };
-    const raw_matrix raw = it->now.pair.system->raw;
-    const double scale = it->now.pair.system->record.scale;
-    /* In two halves, since the whole power may be out of range. */
-    const double first = ldexp(1.0, it->rhs.exponent / 2);
-    const double second = ldexp(1.0, it->rhs.exponent - it->rhs.exponent / 2);
-    const double *x = it->now.x;
-    int64_t k = index_at(raw.start, wide, begin) - raw.base;
-    for (int32_t i = begin; i < end; i++) {
-        const int64_t last = index_at(raw.start, wide, i + 1) - raw.base;
-        double even = 0.0;
-        double odd = 0.0;
-        __builtin_prefetch(raw.value + k + AHEAD);
-        __builtin_prefetch((const char *)raw.column + (k + AHEAD) * (wide ? 8 : 4));
-        for (; k + 1 < last; k += 2) {
-            even += scale * raw.value[k] * x[index_at(raw.column, wide, k) - raw.base];
-            odd += scale * raw.value[k + 1] * x[index_at(raw.column, wide, k + 1) - raw.base];
-        }
-        if (k < last)
-            even += scale * raw.value[k] * x[index_at(raw.column, wide, k) - raw.base];
-        k = last;
-        const double b = it->rhs.given[i] * first * second;
-        if (it->rhs.b[i] != b)
-            it->rhs.b[i] = b;
-        it->now.r[i] = b - (even + odd);
-    }
-}
-
 static void form_residual(void *context, int32_t begin, int32_t end)
 {
     const iteration *it = context;
+    const linear_system *system = it->now.pair.system;
     const int32_t last = max_int(begin, min_int(end, it->now.rows));
-    task_writes(it->now.r + begin, doubles_in(begin, last));
-    if (it->now.pair.system->raw.wide)
-        subtract_rows(it, true, begin, last);
-    else
-        subtract_rows(it, false, begin, last);
+    /* In two halves, since the whole power may be out of range. */
+    const double first = ldexp(1.0, it->rhs.exponent / 2);
+    const double second = ldexp(1.0, it->rhs.exponent - it->rhs.exponent / 2);
+    raw_multiply_rows(&system->raw, system->record.scale, begin, last, it->now.x, it->now.r);
+    for (int32_t i = begin; i < last; i++) {
+        const double b = it->rhs.given[i] * first * second;
+        if (it->rhs.b[i] != b)
+            it->rhs.b[i] = b;
+        it->now.r[i] = b - it->now.r[i];
+    }
     finish_residual(&it->now, begin, end);
 }
 

@@ -166,24 +166,29 @@ typedef struct raw_product {
     double *y;
 } raw_product;
 
-static void multiply_rows(void *context, int32_t begin, int32_t end)
+void raw_multiply_rows(const raw_matrix *given, double scale, int32_t begin, int32_t end, const double *x,
+                       double *y)
 {
-    const raw_product *job = context;
-    const raw_matrix raw = *job->raw;
-    task_writes(job->y + begin, (size_t)(end - begin) * sizeof *job->y);
+    const raw_matrix raw = *given;
+    task_writes(y + begin, (size_t)(end - begin) * sizeof *y);
     for (int32_t i = begin; i < end; i++) {
         const int64_t last = index_at(&raw, raw.start, i + 1);
-        const double *x = job->x;
         double sum = 0.0;
         __builtin_prefetch(raw.value + last + 512, 0, 2);
         if (raw.wide)
             for (int64_t k = index_at(&raw, raw.start, i); k < last; k++)
-                sum += job->scale * raw.value[k] * x[((const int64_t *)raw.column)[k] - raw.base];
+                sum += scale * raw.value[k] * x[((const int64_t *)raw.column)[k] - raw.base];
         else
             for (int64_t k = index_at(&raw, raw.start, i); k < last; k++)
-                sum += job->scale * raw.value[k] * x[((const int32_t *)raw.column)[k] - raw.base];
-        job->y[i] = sum;
+                sum += scale * raw.value[k] * x[((const int32_t *)raw.column)[k] - raw.base];
+        y[i] = sum;
     }
+}
+
+static void multiply_rows(void *context, int32_t begin, int32_t end)
+{
+    const raw_product *job = context;
+    raw_multiply_rows(job->raw, job->scale, begin, end, job->x, job->y);
 }
 
 void raw_multiply(thread_team *team, const raw_matrix *raw, bool averaged, double scale, const double *x,

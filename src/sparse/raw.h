@@ -34,7 +34,10 @@ uint64_t raw_digest(thread_team *team, const raw_matrix *raw, int64_t entries);
 /* y = scale A x, or scale (A + A') x / 2 if `averaged`, straight from the caller's arrays. */
 void raw_multiply(thread_team *team, const raw_matrix *raw, bool averaged, double scale, const double *x,
                   double *y);
-/* The same in extended precision, whose range needs no scale, on one thread. */
+/* Within a task: rows begin .. end - 1 of scale A x, for the entries as they are stored. */
+void raw_multiply_rows(const raw_matrix *given, double scale, int32_t begin, int32_t end, const double *x,
+                       double *y);
+/* The first in extended precision, whose range needs no scale, on one thread. */
 void raw_multiply_exactly(const raw_matrix *raw, bool averaged, const double *x, long double *y);
 
 #endif
