@@ -25,9 +25,8 @@ typedef struct task_log {
 } task_log;
 
 typedef struct ledger {
-    phase_keeper keeper; /* first, so that it stands for the whole */
     thread_team *team;
-    loss_rule *rule; /* NULL while it is closed */
+    loss_rule *rule;
     bool hopeless;
 
     /* The attempt under way. An item that is done leaves -1 in its place. */
@@ -155,7 +154,7 @@ static bool some_thread_is_up(const thread_team *team, const bool *down)
 /* The tasks of an impatient phase outlive it, and are a round's own to judge. */
 static bool run_at_risk(thread_team *team, const phase_job *job)
 {
-    ledger *book = (ledger *)team->keeper;
+    ledger *book = team->ledger;
     loss_rule *rule = book->rule;
     if (job->impatient || !(rule->rate > 0.0) || book->hopeless || !list_items(book, job->count))
         return team_run_phase(team, job);
@@ -172,59 +171,44 @@ static bool run_at_risk(thread_team *team, const phase_job *job)
     return false;
 }
 
-static void release(thread_team *team)
-{
-    ledger *book = (ledger *)team->keeper;
-    for (int32_t thread = 0; thread < team->capacity; thread++)
-        free(book->logs[thread].entries);
-    free(book->items);
-    free(book);
-}
-
-/* NULL unless it is open. */
-static ledger *ledger_of(const thread_team *team)
-{
-    ledger *book = (ledger *)team->keeper;
-    return book && book->rule ? book : NULL;
-}
-
 bool ledger_open(thread_team *team, loss_rule *rule)
 {
-    ledger *book = (ledger *)team->keeper;
-    if (!book) {
-        const size_t size = sizeof *book + (size_t)team->capacity * sizeof *book->logs;
-        if (!(book = aligned_alloc(CACHE_LINE, size)))
-            return false;
-        memset(book, 0, size);
-        book->keeper = (phase_keeper){run_at_risk, release};
-        book->team = team;
-        team->keeper = &book->keeper;
-    }
+    const size_t size = sizeof(ledger) + (size_t)team->capacity * sizeof(task_log);
+    ledger *book = aligned_alloc(CACHE_LINE, size);
+    if (!book)
+        return false;
+    memset(book, 0, size);
+    book->team = team;
     book->rule = rule;
-    book->hopeless = false;
-    for (int32_t thread = 0; thread < team->capacity; thread++) {
+    team->ledger = book;
+    team->keeper = run_at_risk;
+    for (int32_t thread = 0; thread < team->capacity; thread++)
         atomic_store_explicit(&team->seats[thread].seconds, 0.0, memory_order_relaxed);
-        book->logs[thread].discarded = 0.0;
-    }
     ledger_pause(team, false);
     return true;
 }
 
 void ledger_close(thread_team *team)
 {
+    ledger *book = team->ledger;
+    if (!book)
+        return;
     ledger_pause(team, true);
-    if (ledger_of(team))
-        ledger_of(team)->rule = NULL;
+    team->ledger = NULL;
+    for (int32_t thread = 0; thread < team->capacity; thread++)
+        free(book->logs[thread].entries);
+    free(book->items);
+    free(book);
 }
 
 void ledger_pause(thread_team *team, bool paused)
 {
-    atomic_store(&team->kept, ledger_of(team) && !paused);
+    atomic_store(&team->kept, team->ledger && !paused);
 }
 
 task_times ledger_times(const thread_team *team)
 {
-    const ledger *book = ledger_of(team);
+    const ledger *book = team->ledger;
     task_times times = {0.0, 0.0};
     for (int32_t thread = 0; book && thread < team->size; thread++) {
         times.all += atomic_load_explicit(&team->seats[thread].seconds, memory_order_relaxed);
@@ -235,11 +219,11 @@ task_times ledger_times(const thread_team *team)
 
 void ledger_discard(thread_team *team, double seconds)
 {
-    if (ledger_of(team))
-        ledger_of(team)->logs[0].discarded += seconds;
+    if (team->ledger)
+        team->ledger->logs[0].discarded += seconds;
 }
 
 bool ledger_is_hopeless(const thread_team *team)
 {
-    return ledger_of(team) && ledger_of(team)->hopeless;
+    return team->ledger && team->ledger->hopeless;
 }

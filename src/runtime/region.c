@@ -129,7 +129,5 @@ void team_measure(thread_team *team, team_profile *profile)
 
 void team_destroy(thread_team *team)
 {
-    if (team && team->keeper)
-        team->keeper->release(team);
     free(team);
 }

@@ -316,7 +316,7 @@ static bool run_items(thread_team *team, const phase_job *job)
     team_task_log = NULL;
     if (for_keeper)
         team->in_task = true;
-    const bool shared = for_keeper ? team->keeper->run(team, job) : team_run_phase(team, job);
+    const bool shared = for_keeper ? team->keeper(team, job) : team_run_phase(team, job);
     if (for_keeper)
         team->in_task = false;
     team_task_log = outer;

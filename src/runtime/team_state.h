@@ -18,10 +18,7 @@ typedef struct phase_job {
 } phase_job;
 
 /* While the team is kept, this runs the phases that the driver starts outside any task. */
-typedef struct phase_keeper {
-    bool (*run)(thread_team *team, const phase_job *job);
-    void (*release)(thread_team *team);
-} phase_keeper;
+typedef bool (*phase_keeper)(thread_team *team, const phase_job *job);
 
 typedef struct seat {
     /* The unclaimed items of this home thread, as end << 32 | next. Because both bounds change in one word, a
@@ -41,7 +38,8 @@ struct thread_team {
     bool in_turns;
     bool in_task;                            /* the phase under way, if any, is the keeper's */
     bool in_timed_task;                      /* one that the driver runs alone, and which may start phases */
-    phase_keeper *keeper;                    /* NULL at first */
+    phase_keeper keeper;                     /* the ledger's */
+    struct ledger *ledger;                   /* NULL unless one is open */
     int32_t next_width;                      /* see team_narrow_next_phase() */
     int32_t callers_threads, callers_levels; /* OpenMP's settings outside the run */
     team_profile *profile;
