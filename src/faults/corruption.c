@@ -1,7 +1,7 @@
-#include "faults/corruption.h"
+/* Real bit flips. Nothing that checks for them is told. */
+#include "faults/emulator.h"
 
 #include "kernels/reals.h"
-#include "runtime/random.h"
 
 #include <string.h>
 
@@ -11,25 +11,26 @@ static bool is_struck(const fault_settings *settings, uint64_t key, int32_t targ
            random_uniform(key, 0) < settings->corrupt_rate;
 }
 
-static void flip_bit(const fault_settings *settings, uint64_t key, void *number, size_t size)
+static void flip_bit(emulator *faults, uint64_t key, void *number, size_t size)
 {
+    const int32_t given = faults->settings.corrupt_bit;
     const int32_t bits = 8 * (int32_t)size;
-    const int32_t bit =
-        settings->corrupt_bit >= 0 ? settings->corrupt_bit % bits : random_below(key, 1, bits);
+    const int32_t bit = given >= 0 ? given % bits : random_below(key, 1, bits);
     const uint16_t one = 1;
     const bool little_endian = *(const uint8_t *)&one == 1;
     ((uint8_t *)number)[little_endian ? bit / 8 : (bits - 1 - bit) / 8] ^= (uint8_t)(1U << bit % 8);
+    atomic_fetch_add(&faults->injected, 1);
 }
 
-int32_t corrupt_result(const fault_settings *settings, uint64_t key, const round_state *round,
-                       int32_t subdomain)
+void corrupt_result(void *context, const round_state *round, int32_t subdomain)
 {
-    if (!is_struck(settings, key, TARGET_RESULTS))
-        return 0;
+    emulator *faults = context;
+    const uint64_t key = random_key(key_for(faults, DRAW_RESULT_FLIP, round->level), subdomain);
+    if (!is_struck(&faults->settings, key, TARGET_RESULTS))
+        return;
     const subdomain_place place = round->locals->place[subdomain];
     const int32_t slot = place.first + random_below(key, 2, place.rows) * place.stride;
-    flip_bit(settings, key, real_at(round->kernels, round->slots, slot), round->kernels->real_size);
-    return 1;
+    flip_bit(faults, key, real_at(round->kernels, round->slots, slot), round->kernels->real_size);
 }
 
 /* Picks one number uniformly from regions that pass by once. */
@@ -68,26 +69,25 @@ static char *own_numbers(const fault_target *target, region victim)
     return copy;
 }
 
-int32_t corrupt_memory(const fault_settings *settings, uint64_t key, const fault_target *target,
-                       const region *vectors, int32_t vector_count)
+/* Each targeted kind of memory is struck with the chance corrupt_rate. */
+void referee_flip_bits(solve_referee *referee, const fault_target *target, const region *vectors,
+                       int32_t count)
 {
-    int32_t flipped = 0;
+    emulator *faults = (emulator *)referee;
     for (int32_t kind = TARGET_FACTORS; kind <= TARGET_VECTORS; kind++) {
-        const uint64_t own = random_key(key, kind);
-        if (!is_struck(settings, own, kind))
+        const uint64_t own = random_key(key_for(faults, DRAW_MEMORY_FLIP, 0), kind);
+        if (!is_struck(&faults->settings, own, kind))
             continue;
         lottery draw = {random_key(own, 2), .seen = 0};
         if (kind != TARGET_VECTORS)
             regions_visit(target->h, &target->system->matrix,
                           (stored_kind)(STORED_FACTORS + kind - TARGET_FACTORS), enter_region, &draw);
-        for (int32_t v = 0; v < vector_count && kind == TARGET_VECTORS; v++)
+        for (int32_t v = 0; v < count && kind == TARGET_VECTORS; v++)
             enter_region(&draw, vectors[v]);
         if (!draw.winner.numbers)
             continue;
         team_wait_for_stragglers(target->work.team); /* a late task may be reading a factor */
-        flip_bit(settings, own, own_numbers(target, draw.winner) + (size_t)draw.place * draw.winner.size,
+        flip_bit(faults, own, own_numbers(target, draw.winner) + (size_t)draw.place * draw.winner.size,
                  draw.winner.size);
-        flipped++;
     }
-    return flipped;
 }

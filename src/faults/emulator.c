@@ -1,16 +1,8 @@
 #include "faults/emulator.h"
 
-#include "faults/corruption.h"
 #include "runtime/minmax.h"
-#include "runtime/random.h"
 
 #include <math.h>
-
-static uint64_t key_for(const emulator *faults, int32_t purpose, int32_t depth)
-{
-    const uint64_t step = random_key(random_key((uint64_t)faults->settings.seed, purpose), faults->step);
-    return random_key(random_key(step, depth), ((int64_t)faults->play << 32) + faults->attempt);
-}
 
 static void choose(void *context, round_state *round)
 {
@@ -77,14 +69,6 @@ static double delay(void *context, const round_state *round, int32_t which)
     const bool stalls =
         random_uniform(key_for(faults, DRAW_STALL, round->level), which) < faults->settings.stall_rate;
     return stalls ? 1e-3 * faults->settings.stall_ms : 0.0;
-}
-
-static void tamper(void *context, const round_state *round, int32_t subdomain)
-{
-    emulator *faults = context;
-    const uint64_t key = random_key(key_for(faults, DRAW_RESULT_FLIP, round->level), subdomain);
-    if (corrupt_result(&faults->settings, key, round, subdomain) > 0)
-        atomic_fetch_add(&faults->injected, 1);
 }
 
 /* The caller's chances, or else chances in proportion to the subproblems' sizes; NULL for uniform ones. */
@@ -259,7 +243,7 @@ shingle_error referee_bind(solve_referee *referee, const fault_target *target, f
                                      .choose = choose,
                                      .judge = loses_subproblems(faults, target) ? judge : NULL,
                                      .delay = settings->stall_rate > 0.0 ? delay : NULL,
-                                     .tamper = settings->corrupt_rate > 0.0 ? tamper : NULL,
+                                     .tamper = settings->corrupt_rate > 0.0 ? corrupt_result : NULL,
                                      .retries = settings->on_fault == ON_FAULT_RETRY ? settings->retries : 0,
                                      .deadline = 1e-3 * settings->deadline_ms,
                                      .checks = referee->checks,
@@ -303,15 +287,6 @@ bool referee_begin_step(solve_referee *referee, const fault_target *target, doub
     if (local)
         outages_advance(&faults->net.failures);
     return local && x && local_network_recall(target->work.team, &faults->net, x, r) > 0;
-}
-
-void referee_flip_bits(solve_referee *referee, const fault_target *target, const region *vectors,
-                       int32_t count)
-{
-    emulator *faults = (emulator *)referee;
-    atomic_fetch_add(
-        &faults->injected,
-        corrupt_memory(&faults->settings, key_for(faults, DRAW_MEMORY_FLIP, 0), target, vectors, count));
 }
 
 bool referee_start_retrying(solve_referee *referee)

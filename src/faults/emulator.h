@@ -7,6 +7,7 @@
 #include "faults/pool.h"
 #include "faults/referee.h"
 #include "runtime/ledger.h"
+#include "runtime/random.h"
 
 typedef struct emulator {
     solve_referee referee; /* first, so that it stands for the whole */
@@ -25,6 +26,16 @@ typedef struct emulator {
     local_network net;
     atomic_llong injected;
 } emulator;
+
+/* The key of the draws for that purpose and level, in the attempt under way. */
+static inline uint64_t key_for(const emulator *faults, int32_t purpose, int32_t depth)
+{
+    const uint64_t step = random_key(random_key((uint64_t)faults->settings.seed, purpose), faults->step);
+    return random_key(random_key(step, depth), ((int64_t)faults->play << 32) + faults->attempt);
+}
+
+/* A round's `tamper`: flips a bit of the subdomain's fresh result, with the chance corrupt_rate. */
+void corrupt_result(void *context, const round_state *round, int32_t subdomain);
 
 /* Starts afresh from the options, in the same memory. */
 void emulator_reset(emulator *faults, const fault_settings *settings);
