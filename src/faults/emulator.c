@@ -286,7 +286,7 @@ bool referee_begin_step(solve_referee *referee, const fault_target *target, doub
     outages_advance(&faults->threads);
     if (local)
         outages_advance(&faults->net.failures);
-    return local && x && local_network_recall(target->work.team, &faults->net, x, r) > 0;
+    return local && x && local_network_recall(target->work.team, &faults->net, x, r);
 }
 
 bool referee_start_retrying(solve_referee *referee)

@@ -7,9 +7,9 @@
 #include "local/round.h"
 
 typedef struct network_counts {
-    int64_t messages, bytes;
-    int64_t restored; /* copies fetched from a holder at a restart */
-    int64_t lost;     /* parts that vanished with all their holders */
+    atomic_llong messages, bytes;
+    atomic_llong restored; /* copies fetched from a holder at a restart */
+    atomic_llong lost;     /* parts that vanished with all their holders */
 } network_counts;
 
 /* A node's neighbours, the most closely coupled first: on a grid, those across an edge. */
@@ -45,7 +45,7 @@ void local_network_store(thread_team *team, local_network *net, const double *x,
 
 /* After the outages have advanced: wipes the nodes that have failed, restores those that have restarted, and
  * overwrites x and r with what the nodes hold. Where nobody holds a node's part, the unknowns that it owns
- * are NaN; the number of such parts is returned. */
-int32_t local_network_recall(thread_team *team, local_network *net, double *x, double *r);
+ * are NaN; it returns whether there is such a part. */
+bool local_network_recall(thread_team *team, local_network *net, double *x, double *r);
 
 #endif

@@ -8,7 +8,6 @@ typedef struct exchange {
     local_network *net;
     const double *x_in, *r_in;
     double *x, *r;
-    atomic_llong messages, numbers, restored, lost;
 } exchange;
 
 /* The node at which place c of node s's data lies; the last place is the server's. */
@@ -22,16 +21,16 @@ static double *place_data(const local_network *net, int32_t s, int32_t c)
     return net->nodes[s].data + 2 * (int64_t)c * net->locals->place[s].rows;
 }
 
-static void count_traffic(exchange *job, int64_t messages, int64_t numbers)
+static void count_traffic(network_counts *counts, int64_t messages, int64_t numbers)
 {
-    atomic_fetch_add(&job->messages, messages);
-    atomic_fetch_add(&job->numbers, numbers);
+    atomic_fetch_add(&counts->messages, messages);
+    atomic_fetch_add(&counts->bytes, numbers * (int64_t)sizeof(double));
 }
 
 static void store_node(void *context, int32_t s)
 {
-    exchange *job = context;
-    const local_network *net = job->net;
+    const exchange *job = context;
+    local_network *net = job->net;
     const network_node *node = &net->nodes[s];
     const subdomain_place place = net->locals->place[s];
     const int32_t server = node->holders + 1;
@@ -53,14 +52,14 @@ static void store_node(void *context, int32_t s)
         }
     }
     /* x and r from each neighbour; the coarse residual and e_i up; the correction and the step down. */
-    count_traffic(job, node->neighbours + 2 + copies,
+    count_traffic(&net->counts, node->neighbours + 2 + copies,
                   2 * (node->shared + node->coarse_entries + 1 + copies * place.rows));
 }
 
 static void recall_node(void *context, int32_t s)
 {
-    exchange *job = context;
-    const local_network *net = job->net;
+    const exchange *job = context;
+    local_network *net = job->net;
     const network_node *node = &net->nodes[s];
     const subdomain_place place = net->locals->place[s];
     const int32_t server = node->holders + 1;
@@ -78,10 +77,10 @@ static void recall_node(void *context, int32_t s)
             continue;
         memcpy(place_data(net, s, c), place_data(net, s, source), 2 * (size_t)place.rows * sizeof(double));
         node->valid[c] = true;
-        atomic_fetch_add(&job->restored, 1);
-        count_traffic(job, 1, 2 * (int64_t)place.rows);
+        atomic_fetch_add(&net->counts.restored, 1);
+        count_traffic(&net->counts, 1, 2 * (int64_t)place.rows);
     }
-    atomic_fetch_add(&job->lost, source < 0);
+    atomic_fetch_add(&net->counts.lost, source < 0);
     const double *data = source < 0 ? NULL : place_data(net, s, node->valid[0] ? 0 : source);
     for (int32_t m = 0, slot = place.first; m < place.rows; m++, slot += place.stride) {
         const int32_t i = net->locals->unknown_at[slot];
@@ -92,23 +91,14 @@ static void recall_node(void *context, int32_t s)
     }
 }
 
-static int32_t run_exchange(thread_team *team, exchange *job, team_body body)
-{
-    network_counts *counts = &job->net->counts;
-    team_for(team, job->net->locals->count, body, job);
-    counts->messages += atomic_load(&job->messages);
-    counts->bytes += atomic_load(&job->numbers) * (int64_t)sizeof(double);
-    counts->restored += atomic_load(&job->restored);
-    counts->lost += atomic_load(&job->lost);
-    return (int32_t)atomic_load(&job->lost);
-}
-
 void local_network_store(thread_team *team, local_network *net, const double *x, const double *r)
 {
-    (void)run_exchange(team, &(exchange){.net = net, .x_in = x, .r_in = r}, store_node);
+    team_for(team, net->locals->count, store_node, &(exchange){.net = net, .x_in = x, .r_in = r});
 }
 
-int32_t local_network_recall(thread_team *team, local_network *net, double *x, double *r)
+bool local_network_recall(thread_team *team, local_network *net, double *x, double *r)
 {
-    return run_exchange(team, &(exchange){.net = net, .x = x, .r = r}, recall_node);
+    const int64_t lost_before = net->counts.lost;
+    team_for(team, net->locals->count, recall_node, &(exchange){.net = net, .x = x, .r = r});
+    return net->counts.lost > lost_before;
 }
