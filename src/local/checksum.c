@@ -11,41 +11,30 @@ static const double tolerance[] = {[PRECISION_SINGLE] = 1e-4, [PRECISION_DOUBLE]
 /* Far from a point load the terms underflow, and not alike in the two sums. */
 static const double negligible[] = {[PRECISION_SINGLE] = 1e-24, [PRECISION_DOUBLE] = 1e-270};
 
-typedef struct checksums {
-    void *w;         /* like the slots */
-    int32_t *holder; /* by batch: the one whose w it uses, since groups that share a factor share w */
-} checksums;
-
-static void *w_of(const local_set *locals, const batch *group)
-{
-    const checksums *sums = locals->checksum;
-    return real_at(locals->kernels, sums->w, locals->batches[sums->holder[group - locals->batches]].offset);
-}
-
 /* Idle slots get a weight too, which meets a residual of zero. */
 bool checksum_compute(const workspace *work, local_set *locals, const batch *group)
 {
     const arena_mark mark = arena_save(work->scratch);
     double *space = ARENA_NEW(work->scratch, double, batch_space(group, 1));
-    void *w = w_of(locals, group);
     for (int32_t k = 0; k < group->slots; k++)
-        real_set(locals->kernels->precision, w, k, 1.0);
+        real_set(locals->kernels->precision, group->w, k, 1.0);
     if (space && group->kind != BATCH_CALLBACK)
-        (void)batch_solve(work->team, locals, locals->kernels, group, w, space);
+        (void)batch_solve(work->team, locals, locals->kernels, group, group->w, space);
     arena_restore(work->scratch, mark);
     return space != NULL;
 }
 
-static void find_holders(const local_set *locals, int32_t *holder)
+/* The first of the groups that share a factor holds their w, at its own slots. */
+static void place_vectors(const local_set *locals)
 {
     enum { REMEMBERED = 1024 };
     int32_t recent[REMEMBERED] = {0};
     for (int32_t which = 0; which < locals->batch_count; which++) {
-        const batch *group = &locals->batches[which];
+        batch *group = &locals->batches[which];
         int32_t *twin = &recent[random_mix((uintptr_t)group->diagonal) % REMEMBERED];
         if (group->kind != BATCH_LANES || locals->batches[*twin].diagonal != group->diagonal)
             *twin = which;
-        holder[which] = *twin;
+        group->w = real_at(locals->kernels, locals->checksum, locals->batches[*twin].offset);
     }
 }
 
@@ -57,22 +46,20 @@ typedef struct computation {
 static void compute_batch(void *context, int32_t which)
 {
     const computation *job = context;
-    if (job->locals->checksum->holder[which] == which)
-        (void)checksum_compute(job->work, job->locals, &job->locals->batches[which]);
+    const batch *group = &job->locals->batches[which];
+    if (group->w == real_at(job->locals->kernels, job->locals->checksum, group->offset))
+        (void)checksum_compute(job->work, job->locals, group);
 }
 
 bool checksums_compute(const workspace *work, local_set *locals)
 {
-    checksums *sums = locals->checksum ? locals->checksum : ARENA_NEW(work->keep, checksums, 1);
-    if (sums && !locals->checksum)
-        *sums = (checksums){arena_alloc(work->keep, locals->slot_count, locals->kernels->real_size),
-                            ARENA_NEW(work->keep, int32_t, locals->batch_count)};
-    if (!sums || !sums->w || !sums->holder)
+    if (!locals->checksum)
+        locals->checksum = arena_alloc(work->keep, locals->slot_count, locals->kernels->real_size);
+    if (!locals->checksum)
         return false;
-    locals->checksum = sums;
-    find_holders(locals, sums->holder);
+    place_vectors(locals);
     team_for(work->team, locals->batch_count, compute_batch, &(computation){work, locals});
-    locals->checksum = arena_failed(work->scratch) ? NULL : sums;
+    locals->checksum = arena_failed(work->scratch) ? NULL : locals->checksum;
     return locals->checksum != NULL;
 }
 
@@ -88,7 +75,7 @@ static void sum_lanes(const local_set *locals, const batch *group, const void *w
 
 void checksum_expect(const local_set *locals, const batch *group, const void *r, expectation *expected)
 {
-    sum_lanes(locals, group, w_of(locals, group), r, expected);
+    sum_lanes(locals, group, group->w, r, expected);
 }
 
 uint32_t checksum_test(const local_set *locals, const batch *group, const void *d,

@@ -26,44 +26,32 @@ typedef struct staged_batch {
     int32_t misses; /* attempts in a row that lost any */
     expectation expected;
     /* These are the running task's: */
+    void *values; /* like its slots */
     double delay;
     bool solved;
     int32_t solver;
 } staged_batch;
-
-typedef struct late_state {
-    void *values; /* like the slots */
-    staged_batch batches[];
-} late_state;
 
 bool round_prepare_deadline(arena *keep, round_state *round)
 {
     if (round->late)
         return true;
     void *values = arena_alloc(keep, round->locals->slot_count, round->kernels->real_size);
-    round->late =
-        values ? arena_zeroed(keep, 1,
-                              sizeof(late_state) + (size_t)round->locals->batch_count * sizeof(staged_batch))
-               : NULL;
-    if (round->late)
-        round->late->values = values;
+    round->late = values ? ARENA_ZEROED(keep, staged_batch, round->locals->batch_count) : NULL;
+    for (int32_t k = 0; k < round->locals->batch_count && round->late; k++)
+        round->late[k].values = real_at(round->kernels, values, round->locals->batches[k].offset);
     return round->late != NULL;
-}
-
-static void *staged_values(const round_state *round, int32_t which)
-{
-    return real_at(round->kernels, round->late->values, round->locals->batches[which].offset);
 }
 
 static void stage_batch(void *context, int32_t item)
 {
     const attempt *job = context;
     const int32_t which = job->round->listed[item];
-    staged_batch *staged = &job->round->late->batches[which];
+    staged_batch *staged = &job->round->late[which];
     staged->current = atomic_load(&staged->stage) != STAGE_RUNNING;
     if (!staged->current)
         return;
-    task_gather(job, which, staged_values(job->round, which), &staged->expected);
+    task_gather(job, which, staged->values, &staged->expected);
     staged->delay = job->referee->delay ? job->round->batches[which].delay : 0.0;
     atomic_store(&staged->stage, STAGE_READY);
 }
@@ -71,7 +59,7 @@ static void stage_batch(void *context, int32_t item)
 static void solve_staged(void *context, int32_t which)
 {
     const round_state *round = context;
-    staged_batch *staged = &round->late->batches[which];
+    staged_batch *staged = &round->late[which];
     int32_t ready = STAGE_READY;
     if (!atomic_compare_exchange_strong(&staged->stage, &ready, STAGE_RUNNING))
         return;
@@ -79,7 +67,7 @@ static void solve_staged(void *context, int32_t which)
     if (staged->solver != 0 && staged->delay > 0.0)
         task_stall(staged->delay);
     staged->solved = batch_solve(round->team, round->locals, round->kernels, &round->locals->batches[which],
-                                 staged_values(round, which), round->batches[which].space);
+                                 staged->values, round->batches[which].space);
     atomic_store(&staged->stage, STAGE_DONE);
 }
 
@@ -92,7 +80,7 @@ static void take_result(const attempt *job, int32_t which, const staged_batch *s
         (void)task_give_up(job, which);
         return;
     }
-    memcpy(real_at(round->kernels, round->slots, group->offset), staged_values(round, which),
+    memcpy(real_at(round->kernels, round->slots, group->offset), staged->values,
            (size_t)group->slots * round->kernels->real_size);
     task_finish(job, which, &staged->expected);
 }
@@ -101,7 +89,7 @@ static void collect_batch(void *context, int32_t item)
 {
     const attempt *job = context;
     const int32_t which = job->round->listed[item];
-    staged_batch *staged = &job->round->late->batches[which];
+    staged_batch *staged = &job->round->late[which];
     /* A task that has not begun must not begin later. */
     int32_t found = STAGE_READY;
     (void)atomic_compare_exchange_strong(&staged->stage, &found, STAGE_IDLE);
@@ -121,7 +109,7 @@ void solve_with_deadline(const attempt *job, int32_t listed)
     attempt phase = *job;
     bool overdue = false;
     for (int32_t k = 0; k < listed; k++)
-        overdue |= round->late->batches[round->listed[k]].misses >= MOST_MISSES;
+        overdue |= round->late[round->listed[k]].misses >= MOST_MISSES;
     if (overdue)
         team_wait_for_stragglers(round->team);
     team_for(round->team, listed, stage_batch, &phase);
@@ -129,7 +117,7 @@ void solve_with_deadline(const attempt *job, int32_t listed)
                          overdue ? INFINITY : job->referee->deadline);
     team_for(round->team, listed, collect_batch, &phase);
     for (int32_t k = 0; k < listed; k++)
-        round->counts.late += round->late->batches[round->listed[k]].late;
+        round->counts.late += round->late[round->listed[k]].late;
 }
 
 void reclaim_work_space(const attempt *job, int32_t listed)
@@ -137,7 +125,7 @@ void reclaim_work_space(const attempt *job, int32_t listed)
     const round_state *round = job->round;
     for (int32_t k = 0; k < listed; k++) {
         const int32_t which = job->referee ? round->listed[k] : k;
-        if (round->batches[which].space && atomic_load(&round->late->batches[which].stage) == STAGE_RUNNING)
+        if (round->batches[which].space && atomic_load(&round->late[which].stage) == STAGE_RUNNING)
             team_wait_for_stragglers(round->team);
     }
 }

@@ -37,6 +37,7 @@ typedef struct batch {
     void *diagonal, *lower; /* the factor of BATCH_LANES, which equal groups share */
     bool compact;
     cholesky *factor; /* of BATCH_LARGE */
+    void *w;          /* its part of the set's `checksum`; groups that share a factor share w */
     int32_t home;     /* the thread that first touched the factor */
 } batch;
 
@@ -67,7 +68,7 @@ typedef struct local_set {
     cover *covers;
     _Atomic int32_t *substitute; /* by unknown: the last slot that holds it besides its owner's, or 0 */
     int32_t *batch_of_line;      /* by slot / LANES */
-    struct checksums *checksum;
+    void *checksum;              /* like the slots: the vectors w of checksum.h */
 } local_set;
 
 /* Below, false or NULL means out of memory. */

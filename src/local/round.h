@@ -36,9 +36,9 @@ typedef struct round_state {
     const local_set *locals;
     void *slots; /* the results */
     batch_state *batches;
-    int32_t *listed; /* the batches of the attempt under way */
-    struct late_state *late;
-    const double *weight; /* omega_i by subproblem, or NULL for ones */
+    int32_t *listed;           /* the batches of the attempt under way */
+    struct staged_batch *late; /* by batch, once there has been a deadline */
+    const double *weight;      /* omega_i by subproblem, or NULL for ones */
     uint8_t *fate;
     int32_t *chosen;      /* the subproblems that are not idle */
     int32_t chosen_count; /* -1 after a round without a referee */
