@@ -7,10 +7,8 @@
 #ifndef DIRECT_CHOLESKY_H
 #define DIRECT_CHOLESKY_H
 
-#include "kernels/kernels.h"
-#include "runtime/arena.h"
-#include "runtime/team.h"
 #include "sparse/csr.h"
+#include "sparse/workspace.h"
 
 typedef struct cholesky cholesky;
 

@@ -32,7 +32,6 @@ typedef struct dissection {
     const piece *pieces;
     piece *halves; /* two for each piece, possibly empty */
     arena *scratch;
-    atomic_bool out_of_memory;
 } dissection;
 
 /* The graph of a part without its halo, numbered by rank. */
@@ -116,16 +115,13 @@ static bool cut_piece(const dissection *job, const piece *whole, piece halves[2]
     return true;
 }
 
-static void order_piece(void *context, int32_t item)
+static bool order_piece(void *context, int32_t item)
 {
-    dissection *job = context;
+    const dissection *job = context;
     const piece *next = &job->pieces[item];
-    const arena_mark mark = arena_save(job->scratch);
-    if (!(next->leaf || job->generation == MOST_GENERATIONS
-              ? order_by_minimum_degree(job->order, next->part, job->scratch)
-              : cut_piece(job, next, job->halves + 2 * item)))
-        atomic_store(&job->out_of_memory, true);
-    arena_restore(job->scratch, mark);
+    if (next->leaf || job->generation == MOST_GENERATIONS)
+        return order_by_minimum_degree(job->order, next->part, job->scratch);
+    return cut_piece(job, next, job->halves + 2 * item);
 }
 
 /* Makes the halves that are not empty the next generation, and counts them. */
@@ -140,25 +136,16 @@ static int32_t pass_on(dissection *job, int32_t parents)
     return count;
 }
 
-static bool dissect(dissection *job)
-{
-    for (int32_t count = 1; count > 0; count = pass_on(job, count)) {
-        job->halves = ARENA_ZEROED(job->scratch, piece, 2 * (int64_t)count);
-        if (!job->halves)
-            return false;
-        team_for(job->team, count, order_piece, job);
-        if (atomic_load(&job->out_of_memory))
-            return false;
-    }
-    return true;
-}
-
 bool order_by_dissection(thread_team *team, const ordering *order, graph_part part, arena *scratch)
 {
     const piece whole = {.part = part, .leaf = part.end - part.begin < SMALLEST_CUT};
     dissection job = {.team = team, .order = order, .pieces = &whole, .scratch = scratch};
     const arena_mark mark = arena_save(scratch);
-    const bool ordered = dissect(&job);
+    bool ordered = true;
+    for (int32_t count = 1; count > 0; count = ordered ? pass_on(&job, count) : 0) {
+        job.halves = ARENA_ZEROED(scratch, piece, 2 * (int64_t)count);
+        ordered = job.halves && team_try(team, scratch, count, order_piece, &job);
+    }
     arena_restore(scratch, mark);
     return ordered;
 }

@@ -38,7 +38,7 @@ enum { UNSEEN = -1, HUB = -2 };
 
 typedef struct probe {
     double flops, entries; /* for each row of the matrix, summed over the centres */
-    int32_t centres;       /* 0 when out of memory */
+    int32_t centres;
 } probe;
 
 typedef struct survey {
@@ -86,25 +86,26 @@ static int32_t grow_ball(const survey *job, int32_t centre, int32_t room, int32_
     return begin;
 }
 
-static void run_probe(void *context, int32_t item)
+static bool run_probe(void *context, int32_t item)
 {
     survey *job = context;
     const csr *a = job->a;
-    const arena_mark mark = arena_save(job->scratch);
     int32_t *state = ARENA_NEW(job->scratch, int32_t, a->rows);
     int32_t *queue = ARENA_NEW(job->scratch, int32_t, a->rows);
+    if (!state || !queue)
+        return false;
     probe sums = {0};
-    for (int32_t i = 0; state && i < a->rows; i++)
+    for (int32_t i = 0; i < a->rows; i++)
         state[i] = csr_row_length(a, i) > job->longest_row ? HUB : UNSEEN;
     int32_t room = pieces_of(a->rows, PROBED_SHARE);
-    for (int32_t draw = 0; state && queue && room > 0 && draw < MOST_CENTRES; draw++) {
+    for (int32_t draw = 0; room > 0 && draw < MOST_CENTRES; draw++) {
         const int32_t centre = (int32_t)((item + random_uniform((uint64_t)item, draw)) * a->rows / PROBES);
         if (state[centre] == UNSEEN)
             room -= grow_ball(job, centre, pieces_of(a->rows, PROBED_SHARE), state, queue, &sums);
         sums.centres++;
     }
     job->probes[item] = sums;
-    arena_restore(job->scratch, mark);
+    return true;
 }
 
 static void survey_rows(survey *job)
@@ -130,13 +131,12 @@ bool cholesky_estimate(thread_team *team, const csr *a, arena *scratch, cholesky
     if (a->rows == 0)
         return true;
     survey_rows(&job);
-    team_for(team, PROBES, run_probe, &job);
+    if (!team_try(team, scratch, PROBES, run_probe, &job))
+        return false;
     const double n = a->rows;
     double flops = job.hubs * job.hubs * job.hubs / 3.0;
     double fill = job.hubs * job.hubs / 2.0;
     for (const probe *p = job.probes; p < job.probes + PROBES; p++) {
-        if (p->centres == 0)
-            return false;
         flops += FLOPS_PER_CUBE * p->flops / p->centres * n / PROBES;
         fill += ENTRIES_PER_SQUARE * p->entries / p->centres * n / PROBES;
     }

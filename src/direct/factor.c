@@ -19,7 +19,6 @@ typedef struct factoring {
     double *diagonal, *pivots;
     _Atomic int32_t *tiles_left; /* for each panel */
     _Atomic int32_t next_task;
-    atomic_bool out_of_memory;
 } factoring;
 
 static void wait_until_at_most(_Atomic int32_t *counter, int32_t bound)
@@ -70,43 +69,34 @@ static void run_task(factoring *job, const panel_task *task, const tile_space *s
             factor_tile(job, j, t, space);
 }
 
-static void run_tasks(factoring *job, const tile_space *space)
-{
-    for (int32_t k = atomic_fetch_add(&job->next_task, 1); k < job->factor->task_count;
-         k = atomic_fetch_add(&job->next_task, 1))
-        run_task(job, &job->factor->tasks[k], space);
-}
-
-static void run_worker(void *context, int32_t item)
+static bool run_worker(void *context, int32_t item)
 {
     (void)item;
     factoring *job = context;
     const cholesky *factor = job->factor;
-    if (atomic_load(&job->next_task) >= factor->task_count || atomic_load(&job->out_of_memory))
-        return;
-    const arena_mark mark = arena_save(job->scratch);
+    if (atomic_load(&job->next_task) >= factor->task_count)
+        return true;
     const tile_space space = {ARENA_NEW(job->scratch, int32_t, factor->size),
                               ARENA_NEW(job->scratch, double, product_buffer_size(factor->widest))};
-    if (space.place && space.product)
-        run_tasks(job, &space);
-    else
-        atomic_store(&job->out_of_memory, true);
-    arena_restore(job->scratch, mark);
+    if (!space.place || !space.product)
+        return false;
+    for (int32_t k = atomic_fetch_add(&job->next_task, 1); k < factor->task_count;
+         k = atomic_fetch_add(&job->next_task, 1))
+        run_task(job, &factor->tasks[k], &space);
+    return true;
 }
 
 /* Item 0 lists the rows while the others page in the values, each a huge page of its own. */
-static void prepare_item(void *context, int32_t item)
+static bool prepare_item(void *context, int32_t item)
 {
     factoring *job = context;
     cholesky *factor = job->factor;
-    if (item == 0) {
-        if (!list_panel_rows(factor, job->scratch))
-            atomic_store(&job->out_of_memory, true);
-        return;
-    }
+    if (item == 0)
+        return list_panel_rows(factor, job->scratch);
     const int64_t end = (int64_t)item * HUGE_PAGE_VALUES;
     for (int64_t k = end - HUGE_PAGE_VALUES; k < end && k < factor->cost.entries; k += PAGE_VALUES)
         factor->values[k] = 0.0;
+    return true;
 }
 
 static bool prepare(thread_team *team, factoring *job, arena *keep)
@@ -119,8 +109,9 @@ static bool prepare(thread_team *team, factoring *job, arena *keep)
     if (!factor->rows || !factor->values)
         return false;
     memset(factor->values + factor->cost.entries, 0, PANEL_SLACK * sizeof *factor->values);
-    team_for(team, 1 + (int32_t)(factor->cost.entries / HUGE_PAGE_VALUES), prepare_item, job);
-    factor->prepared = !atomic_load(&job->out_of_memory) && list_panel_updates(factor, keep, job->scratch) &&
+    const int32_t items = 1 + (int32_t)(factor->cost.entries / HUGE_PAGE_VALUES);
+    factor->prepared = team_try(team, job->scratch, items, prepare_item, job) &&
+                       list_panel_updates(factor, keep, job->scratch) &&
                        plan_spill(factor, keep, job->scratch);
     return factor->prepared;
 }
@@ -135,8 +126,7 @@ static bool run_factoring(thread_team *team, factoring *job)
         return false;
     for (int32_t j = 0; j < factor->panel_count; j++)
         atomic_init(&job->tiles_left[j], panel_tiles(&factor->panels[j]));
-    team_for(team, min_int(team_size(team), factor->task_count), run_worker, job);
-    return !atomic_load(&job->out_of_memory);
+    return team_try(team, job->scratch, min_int(team_size(team), factor->task_count), run_worker, job);
 }
 
 cholesky_verdict cholesky_factor(thread_team *team, cholesky *factor, const csr *a, arena *keep,

@@ -26,7 +26,6 @@ typedef struct contest {
     const bisection *coarser;
     const int32_t *cluster;
     arena *scratch;
-    atomic_bool out_of_memory;
 } contest;
 
 static bool start_candidate(contest *level, int32_t c)
@@ -42,14 +41,11 @@ static bool start_candidate(contest *level, int32_t c)
     return true;
 }
 
-static void advance_candidate(void *context, int32_t item)
+static bool advance_candidate(void *context, int32_t item)
 {
     contest *level = context;
-    const arena_mark mark = arena_save(level->scratch);
-    if (!start_candidate(level, item) ||
-        !refine_separator(level->graph, &level->candidate[item], level->scratch))
-        atomic_store(&level->out_of_memory, true);
-    arena_restore(level->scratch, mark);
+    return start_candidate(level, item) &&
+           refine_separator(level->graph, &level->candidate[item], level->scratch);
 }
 
 /* Sorts the candidates by cost, and keeps one of any that cost the same: those have nearly always met. */
@@ -79,9 +75,10 @@ static bool hold_contest(thread_team *team, contest *level)
         if (!level->candidate[c].side)
             return false;
     }
-    team_for(team, level->count, advance_candidate, level);
+    if (!team_try(team, level->scratch, level->count, advance_candidate, level))
+        return false;
     rank_candidates(level);
-    return !atomic_load(&level->out_of_memory);
+    return true;
 }
 
 /* Leaves the best bisections of level->graph in `level`, at most as many as its count on entry. */

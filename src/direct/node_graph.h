@@ -2,9 +2,8 @@
 #ifndef DIRECT_NODE_GRAPH_H
 #define DIRECT_NODE_GRAPH_H
 
-#include "runtime/arena.h"
-#include "runtime/team.h"
 #include "sparse/csr.h"
+#include "sparse/workspace.h"
 
 #include <math.h>
 

@@ -24,7 +24,6 @@ typedef struct attempts {
     int32_t contractions; /* these come first, and the searches after */
     bisection cut[2 * MOST_OF_A_KIND];
     arena *scratch;
-    atomic_bool out_of_memory;
 } attempts;
 
 static bool attempt_search(const attempts *job, int32_t attempt, bisection *cut)
@@ -36,15 +35,12 @@ static bool attempt_search(const attempts *job, int32_t attempt, bisection *cut)
            refine_separator(job->graph, cut, job->scratch);
 }
 
-static void make_attempt(void *context, int32_t item)
+static bool make_attempt(void *context, int32_t item)
 {
     attempts *job = context;
-    const arena_mark mark = arena_save(job->scratch);
-    if (!(item < job->contractions
-              ? bisect_by_contraction(job->team, job->graph, 1 + item, &job->cut[item], job->scratch)
-              : attempt_search(job, item - job->contractions, &job->cut[item])))
-        atomic_store(&job->out_of_memory, true);
-    arena_restore(job->scratch, mark);
+    if (item < job->contractions)
+        return bisect_by_contraction(job->team, job->graph, 1 + item, &job->cut[item], job->scratch);
+    return attempt_search(job, item - job->contractions, &job->cut[item]);
 }
 
 static int32_t attempts_that_pay(const weighted_graph *graph, const bisection *first, double threshold)
@@ -67,11 +63,12 @@ static bool try_again(thread_team *team, const weighted_graph *graph, bisection 
         if (!job.cut[k].side)
             return false;
     }
-    team_for(team, count, make_attempt, &job);
+    if (!team_try(team, scratch, count, make_attempt, &job))
+        return false;
     for (int32_t k = 0; k < count; k++)
         if (bisection_cost(job.cut[k].weight) < bisection_cost(best->weight))
             *best = job.cut[k];
-    return !atomic_load(&job.out_of_memory);
+    return true;
 }
 
 bool find_separator(thread_team *team, const weighted_graph *graph, bisection *best, arena *scratch)

@@ -3,9 +3,8 @@
 #ifndef DIRECT_SEPARATOR_H
 #define DIRECT_SEPARATOR_H
 
-#include "runtime/arena.h"
-#include "runtime/team.h"
 #include "sparse/csr.h"
+#include "sparse/workspace.h"
 
 /* Symmetric, without values or loops. A node's weight is the number of the matrix's rows that it stands for.
  */

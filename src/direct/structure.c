@@ -30,7 +30,6 @@ static void open_lists(const cholesky *factor, row_list *lists)
 bool list_panel_rows(const cholesky *factor, arena *scratch)
 {
     const node_graph *graph = &factor->graph;
-    const arena_mark mark = arena_save(scratch);
     row_list *lists = ARENA_NEW(scratch, row_list, factor->panel_count);
     if (!lists)
         return false;
@@ -51,7 +50,6 @@ bool list_panel_rows(const cholesky *factor, arena *scratch)
         }
         row = row_end;
     }
-    arena_restore(scratch, mark);
     return true;
 }
 

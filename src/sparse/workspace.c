@@ -44,6 +44,29 @@ bool starts_from_counts(int32_t *start, int32_t rows)
     return total <= INT32_MAX;
 }
 
+typedef struct trying {
+    arena *scratch;
+    fallible_body body;
+    void *context;
+    atomic_bool failed;
+} trying;
+
+static void try_item(void *context, int32_t item)
+{
+    trying *job = context;
+    const arena_mark mark = arena_save(job->scratch);
+    if (!atomic_load(&job->failed) && !job->body(job->context, item))
+        atomic_store(&job->failed, true);
+    arena_restore(job->scratch, mark);
+}
+
+bool team_try(thread_team *team, arena *scratch, int32_t count, fallible_body body, void *context)
+{
+    trying job = {scratch, body, context, false};
+    team_for(team, count, try_item, &job);
+    return !atomic_load(&job.failed);
+}
+
 thread_tables thread_tables_create(const workspace *work, size_t bytes)
 {
     const size_t allowed = atomic_load(&arena_budget(work->scratch)->peak) / TABLES_SHARE;

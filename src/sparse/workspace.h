@@ -33,6 +33,11 @@ void *vector_create(thread_team *team, arena *memory, int32_t rows, size_t entry
 /* Turns counts in start[1 .. rows] into row starts. False if the total exceeds INT32_MAX. */
 bool starts_from_counts(int32_t *start, int32_t rows);
 
+/* team_for() over a body that may lack memory, and then returns false, as does the whole. What an item takes
+ * from `scratch` is given back after it. */
+typedef bool (*fallible_body)(void *context, int32_t item);
+bool team_try(thread_team *team, arena *scratch, int32_t count, fallible_body body, void *context);
+
 /* Work space that is zero between uses, one piece for each thread, made on that thread's first request. */
 typedef struct thread_tables {
     const thread_team *team;
