@@ -1,5 +1,6 @@
 #include "api/problem.h"
 
+#include "io/read.h"
 #include "runtime/machine.h"
 
 #include <stdlib.h>
@@ -10,12 +11,15 @@ static void free_arrays(model_problem *own)
     free(own->coordinates);
 }
 
-shingle_error problem_adopt(shingle_problem contents, shingle_error error, shingle_problem **problem,
-                            failure *why)
+/* Moves the contents to a new handle, and completes its view. If `error` is not SHINGLE_OK, or there is no
+ * memory for a handle, it frees their arrays. */
+static shingle_error adopt(shingle_problem contents, shingle_error error, shingle_problem **problem,
+                           failure *why)
 {
     const model_problem *own = &contents.own;
-    *problem = error == SHINGLE_OK ? malloc(sizeof **problem) : NULL;
-    if (*problem == NULL) {
+    if (problem != NULL)
+        *problem = error == SHINGLE_OK ? malloc(sizeof **problem) : NULL;
+    if (problem == NULL || *problem == NULL) {
         free_arrays(&contents.own);
         return error == SHINGLE_OK ? FAIL_MEMORY(why) : error;
     }
@@ -48,26 +52,36 @@ shingle_error problem_leave(const problem_call *call, shingle_error error, char 
     return error;
 }
 
-static shingle_error generate(const char *name, int32_t cells, shingle_problem **problem, failure *why)
+static shingle_error generate(const char *name, int32_t cells, shingle_problem *contents, failure *why)
 {
-    if (problem != NULL)
-        *problem = NULL;
-    if (name == NULL || problem == NULL)
-        return FAIL(why, SHINGLE_ERROR_MISUSE, "shingle_problem_model: the name or the problem is NULL");
-    shingle_problem contents = {0};
-    if (model_find(name, &contents.source, why) != SHINGLE_OK)
+    if (model_find(name, &contents->source, why) != SHINGLE_OK)
         return why->code;
-    contents.cells = cells != 0 ? cells : contents.source->usual_cells;
-    const shingle_error error =
-        model_generate(contents.source, contents.cells, machine_memory(), &contents.own, why);
-    return problem_adopt(contents, error, problem, why);
+    contents->cells = cells != 0 ? cells : contents->source->usual_cells;
+    return model_generate(contents->source, contents->cells, machine_memory(), &contents->own, why);
 }
 
 shingle_error shingle_problem_model(const char *name, int32_t cells, shingle_problem **problem,
                                     char message[SHINGLE_MESSAGE_SIZE])
 {
     problem_call call = {.callers = float_mode_enter()};
-    return problem_leave(&call, generate(name, cells, problem, &call.why), message);
+    shingle_problem contents = {0};
+    const shingle_error error =
+        name && problem
+            ? generate(name, cells, &contents, &call.why)
+            : FAIL(&call.why, SHINGLE_ERROR_MISUSE, "shingle_problem_model: the name or the problem is NULL");
+    return problem_leave(&call, adopt(contents, error, problem, &call.why), message);
+}
+
+shingle_error shingle_problem_read(const char *path, shingle_problem **problem,
+                                   char message[SHINGLE_MESSAGE_SIZE])
+{
+    problem_call call = {.callers = float_mode_enter()};
+    shingle_problem contents = {0};
+    const shingle_error error =
+        path && problem
+            ? read_matrix(path, machine_memory(), &contents.own.matrix, &call.why)
+            : FAIL(&call.why, SHINGLE_ERROR_MISUSE, "shingle_problem_read: the path or the problem is NULL");
+    return problem_leave(&call, adopt(contents, error, problem, &call.why), message);
 }
 
 const char *shingle_model_name(int32_t index)

@@ -14,11 +14,6 @@ struct shingle_problem {
     int32_t cells;
 };
 
-/* Moves the contents to a new handle, and completes its view. If `error` is not SHINGLE_OK, or there is no
- * memory for a handle, it frees their arrays. */
-shingle_error problem_adopt(shingle_problem contents, shingle_error error, shingle_problem **problem,
-                            failure *why);
-
 /* A call without a handle, which computes in the solver's floating-point mode. */
 typedef struct problem_call {
     float_mode callers;

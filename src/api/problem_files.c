@@ -7,24 +7,6 @@
 
 #include <stdlib.h>
 
-static shingle_error read_problem(const char *path, shingle_problem **problem, failure *why)
-{
-    if (problem != NULL)
-        *problem = NULL;
-    if (path == NULL || problem == NULL)
-        return FAIL(why, SHINGLE_ERROR_MISUSE, "shingle_problem_read: the path or the problem is NULL");
-    shingle_problem contents = {0};
-    const shingle_error error = read_matrix(path, machine_memory(), &contents.own.matrix, why);
-    return problem_adopt(contents, error, problem, why);
-}
-
-shingle_error shingle_problem_read(const char *path, shingle_problem **problem,
-                                   char message[SHINGLE_MESSAGE_SIZE])
-{
-    problem_call call = {.callers = float_mode_enter()};
-    return problem_leave(&call, read_problem(path, problem, &call.why), message);
-}
-
 shingle_error shingle_vectors_read(const char *path, int64_t *rows, int32_t *count, double **values,
                                    char message[SHINGLE_MESSAGE_SIZE])
 {
