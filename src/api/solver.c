@@ -40,10 +40,7 @@ shingle_solver *shingle_create(void)
     if (solver) {
         settings_default(&solver->options);
         solver->result.outcome = SHINGLE_NOT_SOLVED;
-        solver->analysed_generation = -1;
-        solver->context =
-            (solve_context){&solver->core,           &solver->faults.referee,   .ends_generation = -1,
-                            .digest_generation = -1, .definite_generation = -1, .sampler.generation = -1};
+        solver->context = (solve_context){.engine = &solver->core, .referee = &solver->faults.referee};
         report_setup(&solver->figures, &solver->core);
     }
     return solver;

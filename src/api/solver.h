@@ -23,7 +23,7 @@ struct shingle_solver {
     bool busy;       /* inside a call, as seen from a callback */
 
     spectrum analysed;
-    int64_t analysed_generation; /* of the engine */
+    int64_t analysed_generation; /* of the engine, which has none below 1 once it holds a system */
 
     failure why;
     solve_result result;

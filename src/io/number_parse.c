@@ -1,8 +1,8 @@
 #include "io/number.h"
 
 #include "io/decimal.h"
+#include "runtime/float_mode.h"
 
-#include <fenv.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -75,11 +75,9 @@ static double round_slowly(const char *text, const char *end, const numeral *num
             spelled[length++] = *at;
     const int64_t power = number->power - (length > KEPT ? length - KEPT : 0);
     (void)snprintf(spelled + length, sizeof spelled - (size_t)length, "e%" PRId64, power);
-    fenv_t callers;
-    (void)fegetenv(&callers);
-    (void)fesetenv(FE_DFL_ENV);
+    const float_mode callers = float_mode_enter_gradual();
     const double value = strtod(spelled, NULL);
-    (void)fesetenv(&callers);
+    float_mode_leave(&callers);
     return value;
 }
 
