@@ -2,7 +2,6 @@
 #include "api/solver.h"
 #include "runtime/minmax.h"
 #include "theory/bounds.h"
-#include "theory/tuning.h"
 
 #include <math.h>
 
@@ -84,7 +83,7 @@ static void predict(shingle_solver *solver, spectrum ends)
     figures->survivor_share = share;
     figures->rate_theorem1 = one_step_rate(ends.least, ends.most, figures->relaxation, share);
     figures->rate_theorem2 = accelerated_rate(ends.least, ends.most, share);
-    figures->rate_corollary1 = grouped_rate(ends.least, ends.most, least_share(&solver->faults), 1.0);
+    figures->rate_corollary1 = grouped_rate(ends.least, ends.most, least_share(&solver->faults));
     figures->predicted_steps = predicted_steps(solver, ends);
 }
 

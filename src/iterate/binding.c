@@ -2,7 +2,7 @@
 #include "iterate/iteration.h"
 #include "runtime/minmax.h"
 #include "strategy/first_plan.h"
-#include "theory/tuning.h"
+#include "theory/bounds.h"
 
 static const double lanczos_tolerance = 0.02;
 

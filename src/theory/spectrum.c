@@ -6,6 +6,9 @@
 
 enum { STEPS_BETWEEN_LOOKS = 10, MOST_RETRIES = 64 };
 
+static const double lower_margin = 0.9;
+static const double upper_margin = 1.03;
+
 typedef struct insisting {
     const operator_pair *pair;
     double *wide; /* room for a vector */
@@ -57,4 +60,9 @@ shingle_error spectrum_estimate(const operator_pair *pair, double tolerance, spe
     (void)cycle_take_counts(pair->context);
     arena_release(pair->work.keep);
     return ready ? SHINGLE_OK : FAIL_MEMORY(why);
+}
+
+spectrum widened_spectrum(spectrum estimate)
+{
+    return (spectrum){lower_margin * estimate.least, upper_margin * estimate.most, estimate.steps};
 }

@@ -14,4 +14,7 @@ typedef struct spectrum {
  */
 shingle_error spectrum_estimate(const operator_pair *pair, double tolerance, spectrum *found, failure *why);
 
+/* Bounds for the spectrum from an estimate, which lies inside it. */
+spectrum widened_spectrum(spectrum estimate);
+
 #endif
