@@ -6,6 +6,8 @@
 #include "cli/complain.h"
 #include "cli/input.h"
 
+#include <stdio.h>
+
 typedef struct command {
     command_id id;
     const char *name, *summary;
@@ -15,5 +17,9 @@ typedef struct command {
 } command;
 
 extern const command SOLVE_COMMAND, ABLATE_COMMAND, ANALYZE_COMMAND, COST_COMMAND;
+
+/* NULL ends the commands. */
+void help_overview(FILE *out, const command *const *commands);
+void help_command(FILE *out, const command *which);
 
 #endif

@@ -1,5 +1,5 @@
-#include "cli/help.h"
-
+/* Help. The manual page is made from this text, so src/package/manual.sh depends on its indentation. */
+#include "cli/commands.h"
 #include "cli/print.h"
 
 #include <string.h>

@@ -1,5 +1,4 @@
 #include "cli/commands.h"
-#include "cli/help.h"
 #include "cli/interrupt.h"
 #include "cli/print.h"
 #include "spelling/suggest.h"

@@ -1,8 +1,8 @@
 #include "direct/node_graph.h"
 
 #include "sparse/breadth_first.h"
-#include "sparse/pattern.h"
 #include "sparse/sort.h"
+#include "sparse/symmetry.h"
 
 #include <string.h>
 

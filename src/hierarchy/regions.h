@@ -3,7 +3,7 @@
 #define HIERARCHY_REGIONS_H
 
 #include "hierarchy/hierarchy.h"
-#include "runtime/span.h"
+#include "runtime/digest.h"
 
 typedef void (*region_visitor)(void *context, region found);
 

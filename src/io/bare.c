@@ -1,5 +1,3 @@
-#include "io/bare.h"
-
 #include "io/fields.h"
 #include "io/table.h"
 #include "io/triplets.h"

@@ -1,7 +1,6 @@
 #include "io/petsc.h"
 
 #include "io/petsc_archive.h"
-#include "io/petsc_symmetric.h"
 #include "io/triplets.h"
 
 #include <inttypes.h>

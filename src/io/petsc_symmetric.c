@@ -1,5 +1,6 @@
-#include "io/petsc_symmetric.h"
-
+/* PETSc writes an SBAIJ matrix like any other, but only its blocks on and above the diagonal. Neither the
+ * type nor the block size is in the file, so the pattern must show them. */
+#include "io/petsc.h"
 #include "io/triplets.h"
 
 /* Full diagonal blocks of size b put (b - 1) / 2 entries for each row below the diagonal. Yields b, or 0 if

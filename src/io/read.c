@@ -1,6 +1,5 @@
 #include "io/read.h"
 
-#include "io/bare.h"
 #include "io/hypre.h"
 #include "io/market.h"
 #include "io/petsc.h"

@@ -13,4 +13,8 @@ shingle_error table_read(lines *file, stored_vectors *vectors);
 typedef shingle_error (*table_taker)(void *context, const double *cells, int64_t columns);
 shingle_error table_visit(lines *file, int64_t columns, table_taker take, void *context);
 
+/* Likewise, a matrix as three bare columns of row, column and value: MATLAB's triplets, or Matrix Market
+ * without its banner, whose first line holds the sizes. */
+shingle_error bare_read_matrix(lines *file, stored_matrix *matrix);
+
 #endif

@@ -5,7 +5,7 @@
 #define KRYLOV_APPROXIMATION_H
 
 #include "krylov/pair.h"
-#include "runtime/span.h"
+#include "runtime/digest.h"
 
 enum { MOST_DIRECTIONS = 32 };
 

@@ -6,6 +6,14 @@
 
 #include <stddef.h>
 
+/* An array of numbers, as bit flips and digests see it. */
+typedef struct region {
+    void *numbers;
+    int64_t count;
+    size_t size;  /* of one */
+    void *holder; /* NULL, or if others may share the numbers, the address of this user's pointer to them */
+} region;
+
 /* Arrays are weighed in pieces of at most this size. */
 enum { DIGEST_PIECE = 1 << 18 };
 

@@ -2,6 +2,8 @@
 #ifndef RUNTIME_STOPWATCH_H
 #define RUNTIME_STOPWATCH_H
 
+#include <stdint.h>
+
 typedef enum activity {
     DOING_NOTHING, /* between calls */
     DOING_IMPORT,
@@ -35,11 +37,19 @@ typedef struct stopwatch {
     double seconds[ACTIVITY_COUNT];
 } stopwatch;
 
-static inline void stopwatch_switch(stopwatch *watch, activity next, double now)
-{
-    watch->seconds[watch->current] += now - watch->since;
-    watch->current = next;
-    watch->since = now;
-}
+typedef struct phase_record {
+    activity during;
+    int32_t threads;      /* that the imagined team would give it */
+    double work, longest; /* the seconds of all its items, and of the longest */
+} phase_record;
+
+/* The record of a run in which one thread times every item of every phase. All else that it does is serial.
+ */
+typedef struct team_profile {
+    int32_t threads;      /* of the imagined team */
+    phase_record *phases; /* the caller's array */
+    int64_t room;
+    int64_t count; /* of the phases that have run; those beyond the room are not recorded */
+} team_profile;
 
 #endif

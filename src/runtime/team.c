@@ -26,7 +26,11 @@ double clock_seconds(void)
 
 void team_begins(thread_team *team, activity next)
 {
-    stopwatch_switch(&team->watch, next, clock_seconds());
+    stopwatch *watch = &team->watch;
+    const double now = clock_seconds();
+    watch->seconds[watch->current] += now - watch->since;
+    watch->current = next;
+    watch->since = now;
 }
 
 stopwatch *team_stopwatch(thread_team *team)

@@ -8,7 +8,6 @@
 #ifndef RUNTIME_TEAM_H
 #define RUNTIME_TEAM_H
 
-#include "runtime/profile.h"
 #include "runtime/stopwatch.h"
 
 #include <stdbool.h>

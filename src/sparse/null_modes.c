@@ -1,10 +1,9 @@
 /* With the modes as the columns of V, each row of A V is a constraint on the combination c in A V c = 0. Most
  * bodies are held by a few rows, so those are looked at first. Only a component that they do not clearly hold
  * is examined in full. */
-#include "sparse/null_modes.h"
-
 #include "runtime/minmax.h"
 #include "runtime/random.h"
+#include "sparse/components.h"
 
 #include <float.h>
 #include <math.h>

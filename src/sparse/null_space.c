@@ -1,7 +1,7 @@
 #include "sparse/null_space.h"
 
 #include "runtime/minmax.h"
-#include "sparse/null_modes.h"
+#include "sparse/components.h"
 
 #include <float.h>
 #include <math.h>

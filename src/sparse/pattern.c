@@ -1,7 +1,7 @@
-#include "sparse/pattern.h"
-
+/* Symmetric patterns. A symmetric matrix may still store a zero on one side of the diagonal only. */
 #include "runtime/minmax.h"
 #include "runtime/random.h"
+#include "sparse/symmetry.h"
 #include "sparse/transpose.h"
 
 typedef struct mirror_check {

@@ -1,7 +1,6 @@
 #include "sparse/symmetry.h"
 
 #include "runtime/minmax.h"
-#include "sparse/pattern.h"
 
 #include <math.h>
 

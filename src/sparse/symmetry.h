@@ -21,4 +21,8 @@ shingle_error check_symmetry(const workspace *work, const csr *a, bool *one_way,
 shingle_error average_with_transpose(const workspace *work, csr *a, bool *one_way, double *removed,
                                      failure *why);
 
+/* The pattern of A + A^T with sorted rows: A itself if that will do, and else one without values in
+ * work->keep. False when out of memory, or if it has more than INT32_MAX entries. */
+bool symmetric_pattern(const workspace *work, const csr *a, csr *pattern);
+
 #endif
