@@ -16,8 +16,7 @@ static void flip_bit(emulator *faults, uint64_t key, void *number, size_t size)
     const int32_t given = faults->settings.corrupt_bit;
     const int32_t bits = 8 * (int32_t)size;
     const int32_t bit = given >= 0 ? given % bits : random_below(key, 1, bits);
-    const uint16_t one = 1;
-    const bool little_endian = *(const uint8_t *)&one == 1;
+    const bool little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
     ((uint8_t *)number)[little_endian ? bit / 8 : (bits - 1 - bit) / 8] ^= (uint8_t)(1U << bit % 8);
     atomic_fetch_add(&faults->injected, 1);
 }

@@ -12,15 +12,13 @@ static const double tolerance[] = {[PRECISION_SINGLE] = 1e-4, [PRECISION_DOUBLE]
 static const double negligible[] = {[PRECISION_SINGLE] = 1e-24, [PRECISION_DOUBLE] = 1e-270};
 
 /* Idle slots get a weight too, which meets a residual of zero. */
-bool checksum_compute(const workspace *work, local_set *locals, const batch *group)
+bool checksum_compute(const workspace *work, const local_set *locals, const batch *group)
 {
-    const arena_mark mark = arena_save(work->scratch);
     double *space = ARENA_NEW(work->scratch, double, batch_space(group, 1));
     for (int32_t k = 0; k < group->slots; k++)
         real_set(locals->kernels->precision, group->w, k, 1.0);
     if (space && group->kind != BATCH_CALLBACK)
         (void)batch_solve(work->team, locals, locals->kernels, group, group->w, space);
-    arena_restore(work->scratch, mark);
     return space != NULL;
 }
 
@@ -43,12 +41,12 @@ typedef struct computation {
     local_set *locals;
 } computation;
 
-static void compute_batch(void *context, int32_t which)
+static bool compute_batch(void *context, int32_t which)
 {
     const computation *job = context;
     const batch *group = &job->locals->batches[which];
-    if (group->w == real_at(job->locals->kernels, job->locals->checksum, group->offset))
-        (void)checksum_compute(job->work, job->locals, group);
+    const bool holds_w = group->w == real_at(job->locals->kernels, job->locals->checksum, group->offset);
+    return !holds_w || checksum_compute(job->work, job->locals, group);
 }
 
 bool checksums_compute(const workspace *work, local_set *locals)
@@ -58,8 +56,9 @@ bool checksums_compute(const workspace *work, local_set *locals)
     if (!locals->checksum)
         return false;
     place_vectors(locals);
-    team_for(work->team, locals->batch_count, compute_batch, &(computation){work, locals});
-    locals->checksum = arena_failed(work->scratch) ? NULL : locals->checksum;
+    if (!team_try(work->team, work->scratch, locals->batch_count, compute_batch,
+                  &(computation){work, locals}))
+        locals->checksum = NULL;
     return locals->checksum != NULL;
 }
 

@@ -9,9 +9,10 @@ typedef struct expectation {
     double sum[LANES], size[LANES];
 } expectation;
 
-/* Find w for every batch, or again for one. False when out of memory. */
+/* Find w for every batch, or again for one, which leaves its scratch to the caller. False when out of memory.
+ */
 bool checksums_compute(const workspace *work, local_set *locals);
-bool checksum_compute(const workspace *work, local_set *locals, const batch *group);
+bool checksum_compute(const workspace *work, const local_set *locals, const batch *group);
 
 /* The vectors are laid out like the batch's slots. The test returns a bit for each lane whose result is not
  * finite or misses its sum. */

@@ -281,7 +281,8 @@ bool local_refactor(const workspace *work, local_set *locals, const csr *a, int3
 {
     const arena_mark mark = arena_save(work->scratch);
     const factoring job = start_factoring(work, NULL, locals, a);
-    const bool done = factor_one(&job, which).verdict != CHOLESKY_NO_MEMORY;
+    const bool done = factor_one(&job, which).verdict != CHOLESKY_NO_MEMORY &&
+                      (!locals->checksum || checksum_compute(work, locals, &locals->batches[which]));
     arena_restore(work->scratch, mark);
-    return done && (!locals->checksum || checksum_compute(work, locals, &locals->batches[which]));
+    return done;
 }
