@@ -2,8 +2,8 @@
  * order from one counter, so a task waits only for tasks that some thread is already running. A tile takes
  * its updates in a fixed order, which makes the bits independent of who runs it and when. */
 #include "direct/layout.h"
+#include "runtime/spin_lock.h"
 
-#include <sched.h>
 #include <string.h>
 
 enum {
@@ -23,13 +23,8 @@ typedef struct factoring {
 
 static void wait_until_at_most(_Atomic int32_t *counter, int32_t bound)
 {
-    for (uint32_t polls = 1; atomic_load_explicit(counter, memory_order_acquire) > bound; polls++) {
-        if (polls % POLLS_BEFORE_YIELD == 0)
-            (void)sched_yield();
-#if defined(__x86_64__)
-        __builtin_ia32_pause();
-#endif
-    }
+    for (uint32_t polls = 1; atomic_load_explicit(counter, memory_order_acquire) > bound; polls++)
+        spin_pause(polls % POLLS_BEFORE_YIELD == 0);
 }
 
 /* L_Ij = (A_Ij - sum over earlier panels k of L_Ik L_jk^T) L_jj^-T for the rows I of tile t of panel j. */

@@ -1,4 +1,4 @@
-/* For the allocator's short and rare critical sections. False is the unlocked state. */
+/* Waiting without sleeping. */
 #ifndef RUNTIME_SPIN_LOCK_H
 #define RUNTIME_SPIN_LOCK_H
 
@@ -6,6 +6,17 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+/* Between two polls. Yielding now and then matters when threads outnumber cores. */
+static inline void spin_pause(bool yields)
+{
+    if (yields)
+        (void)sched_yield();
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#endif
+}
+
+/* For the allocator's short and rare critical sections. False is the unlocked state. */
 static inline void spin_lock(atomic_bool *locked)
 {
     while (atomic_exchange_explicit(locked, true, memory_order_acquire))

@@ -2,11 +2,11 @@
 #include "runtime/float_mode.h"
 #include "runtime/minmax.h"
 #include "runtime/numa.h"
+#include "runtime/spin_lock.h"
 #include "runtime/team_state.h"
 
 #include <math.h>
 #include <omp.h>
-#include <sched.h>
 
 enum {
     /* A task outlives its phase by this many polls, since the next one usually follows within microseconds
@@ -36,16 +36,6 @@ void team_begins(thread_team *team, activity next)
 stopwatch *team_stopwatch(thread_team *team)
 {
     return &team->watch;
-}
-
-/* Yielding matters when threads outnumber cores. */
-static void pause_after(int32_t *polls)
-{
-    if (++*polls % POLLS_BEFORE_YIELD == 0)
-        (void)sched_yield();
-#if defined(__x86_64__)
-    __builtin_ia32_pause();
-#endif
 }
 
 /* The home thread takes from the front and thieves from the back, so that each streams through memory. */
@@ -190,7 +180,7 @@ static void help(thread_team *team)
          thread != 0 && !is_closing(team) && (polls < LINGER_POLLS || make_room_for_driver(team, served));) {
         const uint64_t phase = atomic_load(&team->phase);
         if (phase == served) {
-            pause_after(&polls);
+            spin_pause(++polls % POLLS_BEFORE_YIELD == 0);
             continue;
         }
         served = phase;
@@ -246,7 +236,7 @@ static void share_out(thread_team *team, int32_t width, const phase_job *job)
     for (int32_t polls = 0; atomic_load(&team->settled) < count; polls %= POLLS_BEFORE_YIELD) {
         if (job->absent) /* the one helper that can do the items may have been about to leave */
             recruit(team);
-        pause_after(&polls);
+        spin_pause(++polls % POLLS_BEFORE_YIELD == 0);
     }
     mark_absent(team, job->absent, false);
 }
@@ -359,7 +349,7 @@ static void wait_for_bodies(thread_team *team, uint32_t phase, double deadline)
             const uint32_t running = atomic_load(&team->seats[t].running);
             if (running == 0 || (phase != 0 && running != phase) || clock_seconds() > deadline)
                 break;
-            pause_after(&polls);
+            spin_pause(++polls % POLLS_BEFORE_YIELD == 0);
         }
     }
 }
