@@ -55,13 +55,8 @@ bool interrupt_requested(void)
     return requested_at != 0;
 }
 
-void interrupt_hold(void)
+void interrupt_hold(bool holds)
 {
-    held = true;
-}
-
-void interrupt_release(void)
-{
-    held = false;
+    held = holds;
     end_if_due();
 }

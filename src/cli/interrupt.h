@@ -8,8 +8,7 @@ void interrupt_install(void);
 /* From now on the first signal only asks to stop, and a second one ends the program. */
 void interrupt_allow_one(void);
 bool interrupt_requested(void);
-/* Between these, a signal that would end the program waits, so that no temporary file stays behind. */
-void interrupt_hold(void);
-void interrupt_release(void);
+/* While it holds, a signal that would end the program waits, so that no temporary file stays behind. */
+void interrupt_hold(bool holds);
 
 #endif

@@ -40,9 +40,9 @@ static bool is_replaced(const char *path)
 static bool write_whole(const char *path, const char *text, size_t length)
 {
     char message[SHINGLE_MESSAGE_SIZE];
-    interrupt_hold();
+    interrupt_hold(true);
     const shingle_error error = shingle_file_write(path, text, length, message);
-    interrupt_release();
+    interrupt_hold(false);
     return error == SHINGLE_OK || COMPLAIN("%s", message);
 }
 
@@ -112,10 +112,9 @@ FILE *report_stream(const arguments *given)
 bool output_vectors(const char *path, int32_t rows, int32_t count, const double *values)
 {
     char message[SHINGLE_MESSAGE_SIZE];
-    if (is_replaced(path)) /* a pipe could block for ever */
-        interrupt_hold();
+    interrupt_hold(is_replaced(path)); /* a pipe could block for ever */
     const shingle_error error = shingle_vectors_write(path, rows, count, values, message);
-    interrupt_release();
+    interrupt_hold(false);
     return error == SHINGLE_OK || COMPLAIN("%s", message);
 }
 
