@@ -27,10 +27,10 @@ void orthonormalise(const dense *v, double *r)
     if (r)
         memset(r, 0, (size_t)(v->count * v->count) * sizeof *r);
     for (int32_t c = 0; c < v->count; c++) {
-        double *x = v->values + (int64_t)c * v->rows;
+        double *x = dense_column(v, c);
         const double before = sqrt(inner(v->rows, x, x));
         for (int32_t k = 0; k < 2 * c; k++) {
-            const double part = remove_part(v->rows, v->values + (int64_t)(k % c) * v->rows, x);
+            const double part = remove_part(v->rows, dense_column(v, k % c), x);
             if (r)
                 r[k % c * v->count + c] += part;
         }
@@ -47,7 +47,7 @@ double project_out(const dense *q, double *x)
 {
     double removed = 0.0;
     for (int32_t c = 0; c < q->count; c++)
-        removed = hypot(removed, remove_part(q->rows, q->values + (int64_t)c * q->rows, x));
+        removed = hypot(removed, remove_part(q->rows, dense_column(q, c), x));
     return removed;
 }
 
@@ -57,30 +57,29 @@ void orthonormalise_largest(const dense *v, int32_t fixed, int32_t kept, double 
     double first[32] = {0};
     for (int32_t c = 0; c < v->count; c++) {
         origin[c] = c;
-        first[c] = inner(v->rows, v->values + (int64_t)c * v->rows, v->values + (int64_t)c * v->rows);
+        first[c] = inner(v->rows, dense_column(v, c), dense_column(v, c));
     }
     memset(r, 0, (size_t)(kept * v->count) * sizeof *r);
     for (int32_t k = 0; k < kept; k++) {
         int32_t best = k;
         double most = -1.0;
         for (int32_t c = k; c < (k < fixed ? k + 1 : v->count); c++) {
-            const double left =
-                inner(v->rows, v->values + (int64_t)c * v->rows, v->values + (int64_t)c * v->rows);
+            const double left = inner(v->rows, dense_column(v, c), dense_column(v, c));
             best = left > most ? c : best;
             most = fmax(left, most);
         }
-        double *q = v->values + (int64_t)k * v->rows;
+        double *q = dense_column(v, k);
         const int32_t chosen = origin[best];
         const double scale = most > dependence * dependence * first[chosen] ? 1.0 / sqrt(most) : 0.0;
         for (int32_t i = 0; i < v->rows; i++) {
-            const double entry = v->values[(int64_t)best * v->rows + i];
-            v->values[(int64_t)best * v->rows + i] = q[i];
+            const double entry = dense_column(v, best)[i];
+            dense_column(v, best)[i] = q[i];
             q[i] = scale * entry;
         }
         origin[best] = origin[k];
         r[k * v->count + chosen] = scale * most;
         for (int32_t c = k + 1; c < v->count; c++)
-            r[k * v->count + origin[c]] = remove_part(v->rows, q, v->values + (int64_t)c * v->rows);
+            r[k * v->count + origin[c]] = remove_part(v->rows, q, dense_column(v, c));
     }
 }
 

@@ -10,6 +10,11 @@ typedef struct dense {
     double *values;
 } dense;
 
+static inline double *dense_column(const dense *v, int32_t c)
+{
+    return v->values + (int64_t)c * v->rows;
+}
+
 /* V = Q R by Gram-Schmidt, twice over; Q replaces V. A column that depends on those before it becomes zero.
  * r, if not NULL, receives R row after row. */
 void orthonormalise(const dense *v, double *r);

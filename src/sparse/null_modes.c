@@ -4,6 +4,7 @@
 #include "runtime/minmax.h"
 #include "runtime/random.h"
 #include "sparse/components.h"
+#include "sparse/sort.h"
 
 #include <float.h>
 #include <math.h>
@@ -23,18 +24,13 @@ typedef struct search {
     int32_t *place; /* of each row in its component */
 } search;
 
-static double *column_of(const dense *v, int32_t c)
-{
-    return v->values + (int64_t)c * v->rows;
-}
-
 static void mix_modes(void *context, int32_t begin, int32_t end)
 {
     const search *job = context;
     memset(job->mix + begin, 0, (size_t)(end - begin) * sizeof *job->mix);
     for (int32_t c = 0; c < job->modes->count; c++) {
         const double weight = 0.5 + 0.5 * random_uniform(0, c);
-        const double *mode = column_of(job->modes, c);
+        const double *mode = dense_column(job->modes, c);
         for (int32_t i = begin; i < end; i++) {
             job->mix[i].value += weight * mode[i];
             job->mix[i].size += fabs(mode[i]);
@@ -67,12 +63,12 @@ static bool is_clearly_held(const search *job, int32_t rows, const int32_t *memb
     for (const int32_t *i = member; i < member + rows && met.count < count; i++) {
         if (!job->held[*i])
             continue;
-        const dense constraint = {count, 1, column_of(&met, met.count)};
+        const dense constraint = {count, 1, dense_column(&met, met.count)};
         double size = 0.0, rest = 0.0;
         for (int32_t k = a->start[*i]; k < a->start[*i + 1]; k++)
             size += fabs(a->value[k]) * job->mix[a->column[k]].size;
         for (int32_t c = 0; c < count; c++)
-            constraint.values[c] = csr_row_times(a, *i, column_of(job->modes, c)) / size;
+            constraint.values[c] = csr_row_times(a, *i, dense_column(job->modes, c)) / size;
         (void)project_out(&met, constraint.values);
         (void)project_out(&met, constraint.values);
         orthonormalise(&constraint, &rest);
@@ -88,14 +84,14 @@ static void restrict_modes(const dense *modes, const int32_t *member, bool float
     for (int32_t i = 0; i < q->rows; i++) {
         q->values[i] = floats;
         for (int32_t c = 0; c < modes->count; c++)
-            column_of(q, c + 1)[i] = column_of(modes, c)[member[i]];
+            dense_column(q, c + 1)[i] = dense_column(modes, c)[member[i]];
     }
     double r[(MOST_TESTED_MODES + 1) * (MOST_TESTED_MODES + 1)];
     orthonormalise(&(dense){q->rows, modes->count + 1, q->values}, r);
     q->count = 0;
     for (int32_t c = 1; c <= modes->count; c++)
         if (r[c * (modes->count + 2)] > 0.0)
-            memcpy(column_of(q, q->count++), column_of(q, c), (size_t)q->rows * sizeof(double));
+            memcpy(dense_column(q, q->count++), dense_column(q, c), (size_t)q->rows * sizeof(double));
 }
 
 /* w = A q, with each row divided by the sum of its terms' magnitudes. */
@@ -107,13 +103,13 @@ static void form_residues(const search *job, const int32_t *member, const dense 
         double size = DBL_MIN;
         for (int32_t k = a->start[member[i]]; k < a->start[member[i] + 1]; k++) {
             for (int32_t c = 0; c < q->count && a->value[k] != 0.0; c++) {
-                const double term = a->value[k] * column_of(q, c)[job->place[a->column[k]]];
+                const double term = a->value[k] * dense_column(q, c)[job->place[a->column[k]]];
                 sum[c] += term;
                 size += fabs(term);
             }
         }
         for (int32_t c = 0; c < q->count; c++)
-            column_of(w, c)[i] = sum[c] / size;
+            dense_column(w, c)[i] = sum[c] / size;
     }
 }
 
@@ -126,18 +122,19 @@ static void isolate_worst_row(const dense *q, const dense *w)
     for (int32_t i = 0; i < q->rows; i++) {
         double square = 0.0;
         for (int32_t c = 0; c < q->count; c++)
-            square += column_of(w, c)[i] * column_of(w, c)[i];
+            square += dense_column(w, c)[i] * dense_column(w, c)[i];
         worst = square > most ? i : worst;
         most = max_real(square, most);
     }
     const int32_t last = q->count - 1;
     for (int32_t c = 0; c < last; c++) {
-        const double radius = hypot(column_of(w, c)[worst], column_of(w, last)[worst]);
+        const double radius = hypot(dense_column(w, c)[worst], dense_column(w, last)[worst]);
         if (radius == 0.0)
             continue;
-        const double cosine = column_of(w, last)[worst] / radius, sine = column_of(w, c)[worst] / radius;
-        rotate_pairs(column_of(q, c), column_of(q, last), q->rows, 1, cosine, sine);
-        rotate_pairs(column_of(w, c), column_of(w, last), q->rows, 1, cosine, sine);
+        const double cosine = dense_column(w, last)[worst] / radius,
+                     sine = dense_column(w, c)[worst] / radius;
+        rotate_pairs(dense_column(q, c), dense_column(q, last), q->rows, 1, cosine, sine);
+        rotate_pairs(dense_column(w, c), dense_column(w, last), q->rows, 1, cosine, sine);
     }
 }
 
@@ -163,7 +160,7 @@ static bool examine(const search *job, arena *scratch, const int32_t *member, bo
     form_residues(job, member, q, &w);
     for (; q->count > 0; q->count--) {
         isolate_worst_row(q, &w);
-        if (is_null(q->rows, column_of(q, q->count - 1), column_of(&w, q->count - 1)))
+        if (is_null(q->rows, dense_column(q, q->count - 1), dense_column(&w, q->count - 1)))
             break;
     }
     return true;
@@ -175,7 +172,7 @@ static bool keep_vectors(arena *keep, const dense *q, const int32_t *member, den
         found->values = ARENA_ZEROED(keep, double, (int64_t)found->rows * found->count);
     for (int32_t c = 0; c < q->count && found->values; c++)
         for (int32_t i = 0; i < q->rows; i++)
-            column_of(found, c)[member[i]] = column_of(q, c)[i];
+            dense_column(found, c)[member[i]] = dense_column(q, c)[i];
     return q->count == 0 || found->values;
 }
 
@@ -184,17 +181,15 @@ bool find_null_modes(const workspace *work, const csr *a, const components *part
 {
     const search job = {a, modes, arena_alloc(work->scratch, a->rows, sizeof *job.mix),
                         ARENA_NEW(work->scratch, bool, a->rows), ARENA_NEW(work->scratch, int32_t, a->rows)};
-    int32_t *start = ARENA_ZEROED(work->scratch, int32_t, parts->count + 1);
+    int32_t *start = ARENA_NEW(work->scratch, int32_t, parts->count + 1);
     int32_t *member = ARENA_NEW(work->scratch, int32_t, a->rows);
     if (arena_failed(work->scratch))
         return false;
     team_for_ranges(work->team, a->rows, ROW_GRAIN, mix_modes, (void *)&job);
     team_for_ranges(work->team, a->rows, ROW_GRAIN, mark_held_rows, (void *)&job);
-    for (int32_t i = 0; i < a->rows; i++)
-        job.place[i] = start[parts->label[i] + 1]++;
-    (void)starts_from_counts(start, parts->count);
-    for (int32_t i = 0; i < a->rows; i++)
-        member[start[parts->label[i]] + job.place[i]] = i;
+    sort_by_label(a->rows, parts->label, parts->count, start, member);
+    for (int32_t k = 0; k < a->rows; k++)
+        job.place[member[k]] = k - start[parts->label[member[k]]];
 
     *found = (dense){a->rows, modes->count, NULL};
     for (int32_t c = 0; c < parts->count; c++) {
