@@ -2,7 +2,6 @@
 
 #include "io/destination.h"
 #include "io/read.h"
-#include "io/write.h"
 #include "runtime/machine.h"
 
 #include <stdlib.h>

@@ -29,4 +29,9 @@ shingle_error destination_write(destination *out, const void *bytes, size_t leng
 /* Puts the file in place if `error` is SHINGLE_OK, and otherwise removes it. Returns the final error. */
 shingle_error destination_finish(destination *out, shingle_error error);
 
+/* All of that for a Matrix Market array that reads back as the same bits. The values are column after column,
+ * and must be finite. A path that ends in ".gz" is compressed. */
+shingle_error write_vectors(const char *path, int64_t rows, int32_t count, const double *values,
+                            failure *why);
+
 #endif

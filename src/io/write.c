@@ -1,5 +1,4 @@
-#include "io/write.h"
-
+/* Vectors to a Matrix Market array. */
 #include "io/blame.h"
 #include "io/destination.h"
 #include "io/number.h"

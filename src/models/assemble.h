@@ -1,11 +1,15 @@
 /* Assembly, a row at a time. The rows of two nodes add the cells that they share in the same order, which
- * makes the matrix symmetric in every bit. Both functions fill a matrix that has room. */
+ * makes the matrix symmetric in every bit. The assembling functions fill a matrix that has room. */
 #ifndef MODELS_ASSEMBLE_H
 #define MODELS_ASSEMBLE_H
 
 #include "models/box.h"
 #include "models/element.h"
-#include "sparse/stored.h"
+#include "models/model.h"
+
+/* Sets *field to one value a cell, which the caller frees, or to NULL for a kind that does not vary. False
+ * when out of memory. */
+bool coefficient_create(model_coefficient kind, const box *domain, uint64_t seed, double **field);
 
 /* The sum over the cells of coefficient times element; NULL is a coefficient of one. A block that is zero
  * in the element is not stored. */

@@ -1,4 +1,5 @@
-#include "models/coefficient.h"
+/* Coefficients that vary from cell to cell. */
+#include "models/assemble.h"
 
 #include "runtime/random.h"
 
@@ -80,17 +81,17 @@ static double *smooth_coefficient(const box *domain)
     return field;
 }
 
-double *coefficient_create(model_coefficient kind, const box *domain, uint64_t seed)
+bool coefficient_create(model_coefficient kind, const box *domain, uint64_t seed, double **field)
 {
-    if (kind == COEFFICIENT_SMOOTH)
-        return smooth_coefficient(domain);
-    double *field = gaussian_field(domain, seed);
-    if (field == NULL)
-        return NULL;
-    for (int64_t k = 0; k < box_volume(domain->cells); k++)
+    *field = NULL;
+    if (kind == COEFFICIENT_ONE || kind == COEFFICIENT_ANISOTROPIC)
+        return true;
+    double *value = kind == COEFFICIENT_SMOOTH ? smooth_coefficient(domain) : gaussian_field(domain, seed);
+    for (int64_t k = 0; k < box_volume(domain->cells) && value != NULL; k++)
         if (kind == COEFFICIENT_ISLANDS)
-            field[k] = field[k] > ISLAND_LEVEL ? ISLAND_VALUE : 1.0;
-        else
-            field[k] = exp(field[k]);
-    return field;
+            value[k] = value[k] > ISLAND_LEVEL ? ISLAND_VALUE : 1.0;
+        else if (kind == COEFFICIENT_LOGNORMAL)
+            value[k] = exp(value[k]);
+    *field = value;
+    return value != NULL;
 }

@@ -1,7 +1,6 @@
 #include "models/model.h"
 
 #include "models/assemble.h"
-#include "models/coefficient.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
 
@@ -62,11 +61,8 @@ static shingle_error fill_matrix(const model *kind, const box *domain, const ele
                                  stored_matrix *matrix, failure *why)
 {
     double *coefficient = NULL;
-    if (coefficient_varies(kind->coefficient)) {
-        coefficient = coefficient_create(kind->coefficient, domain, SEED_COEFFICIENT);
-        if (coefficient == NULL)
-            return FAIL_MEMORY(why);
-    }
+    if (!coefficient_create(kind->coefficient, domain, SEED_COEFFICIENT, &coefficient))
+        return FAIL_MEMORY(why);
     if (kind->discretisation == MODEL_TRIANGLES)
         assemble_triangles(domain, SEED_MESH, matrix);
     else

@@ -1,4 +1,4 @@
-#include "models/coefficient.h"
+#include "models/assemble.h"
 #include "models/model.h"
 #include "shingle.h"
 #include "support/problems.h"
@@ -184,8 +184,10 @@ START_TEST(random_fields_have_the_stated_statistics)
 {
     enum { SIDE = 512, CELLS = SIDE * SIDE, LAG = 8 };
     const box domain = {.dimension = 2, .cells = {SIDE, SIDE, 1}};
-    double *lognormal = coefficient_create(COEFFICIENT_LOGNORMAL, &domain, 5);
-    double *islands = coefficient_create(COEFFICIENT_ISLANDS, &domain, 5);
+    double *lognormal = NULL;
+    ck_assert(coefficient_create(COEFFICIENT_LOGNORMAL, &domain, 5, &lognormal));
+    double *islands = NULL;
+    ck_assert(coefficient_create(COEFFICIENT_ISLANDS, &domain, 5, &islands));
     double variance = 0.0;
     double along_x = 0.0;
     double along_y = 0.0;
