@@ -17,7 +17,7 @@
 enum { KIB = 1024, MALLOC_HEAP_BYTES = 64 << 20 /* which glibc maps for each thread */ };
 
 /* In bytes: RLIMIT_AS is that of `ulimit -v`, and RLIMIT_DATA that of `ulimit -d`. */
-static int64_t process_limit(int resource)
+static int64_t process_limit(unsigned resource)
 {
     struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
     (void)getrlimit(resource, &limit);
