@@ -3,6 +3,7 @@
 #include "cli/print.h"
 
 #include <math.h>
+#include <string.h>
 
 #define NUMBER(key) shingle_report_number(solver, key)
 #define TEXT(key) shingle_report_text(solver, key)
@@ -17,8 +18,12 @@ static void print_accuracy(FILE *out, const shingle_solver *solver)
     if (!isnan(error))
         PRINT(out, ", relative error of x about %.0e", error);
     PRINT(out, "\n");
-    if (shingle_last_outcome(solver) == SHINGLE_CONVERGED && error > notable_error &&
-        error > notable_ratio * fmin(NUMBER("residual"), NUMBER("backward_error")))
+    if (shingle_last_outcome(solver) != SHINGLE_CONVERGED)
+        return;
+    if (strcmp(TEXT("message"), TEXT("status")) != 0)
+        PRINT(out, "  warning    %s\n", TEXT("message"));
+    else if (error > notable_error &&
+             error > notable_ratio * fmin(NUMBER("residual"), NUMBER("backward_error")))
         PRINT(out, "  warning    meeting the tolerance says little about x here; %s\n",
               NUMBER("backward_error") > 1e-15 ? "a smaller --tol may help"
                                                : "the system is too ill-conditioned for doubles");
@@ -46,12 +51,12 @@ void summarise_setup(FILE *out, const shingle_solver *solver)
 {
     PRINT(out, "  system     %.0f unknown%s, %.0f non-zero%s", NUMBER("unknowns"), plural(NUMBER("unknowns")),
           NUMBER("nonzeros"), plural(NUMBER("nonzeros")));
-    if (!isnan(NUMBER("asymmetry")))
-        PRINT(out, "  symmetry   solved with (A + A') / 2, to which the residual refers; A is off by %.1e\n",
-              NUMBER("asymmetry"));
     if (NUMBER("null_dimension") > 0.0)
         PRINT(out, ", a null space of dimension %.0f", NUMBER("null_dimension"));
     PRINT(out, "\n");
+    if (!isnan(NUMBER("asymmetry")))
+        PRINT(out, "  symmetry   solved with (A + A') / 2, to which the residual refers; A is off by %.1e\n",
+              NUMBER("asymmetry"));
     if (TEXT("cycle"))
         PRINT(out, "  splitting  %.0f subdomain%s, %.0f level%s, %s cycle in %s precision\n",
               NUMBER("subdomains"), plural(NUMBER("subdomains")), NUMBER("levels"), plural(NUMBER("levels")),

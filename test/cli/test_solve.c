@@ -17,6 +17,16 @@ START_TEST(b_is_all_ones_by_default_and_the_report_says_so)
 }
 END_TEST
 
+START_TEST(the_summary_says_that_a_solved_system_is_singular_or_was_averaged)
+{
+    put_text("A.mtx",
+             "%%MatrixMarket matrix coordinate real general\n2 2 4\n1 1 1\n1 2 0.5\n2 1 1.5\n2 2 1\n");
+    expect(0, "solve A.mtx --symmetry average");
+    assert_says(out, "4 non-zeros\n  symmetry ");
+    assert_says(out, "warning    converged; the matrix is singular");
+}
+END_TEST
+
 START_TEST(several_columns_are_several_right_hand_sides)
 {
     put_tridiagonal("A.mtx", 3, 2);
@@ -157,6 +167,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, b_is_all_ones_by_default_and_the_report_says_so);
+    tcase_add_test(tests, the_summary_says_that_a_solved_system_is_singular_or_was_averaged);
     tcase_add_test(tests, several_columns_are_several_right_hand_sides);
     tcase_add_loop_test(tests, every_outcome_gives_its_exit_status_and_the_required_keys, 0,
                         COUNT_OF(OUTCOMES));
