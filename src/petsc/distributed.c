@@ -1,6 +1,5 @@
-#include "petsc/distributed.h"
-
-#include "petsc/messages.h"
+/* Hands a matrix that lies on several ranks to Shingle. */
+#include "petsc/plugin.h"
 
 /* One of the two blocks in which PETSc keeps a rank's rows. */
 typedef struct block {
@@ -52,9 +51,8 @@ static PetscErrorCode pass_aij(plugin *self, Mat aij, bool refresh, shingle_erro
     const PetscInt *ghost_columns = NULL;
     PetscInt rows = 0, ghosts = 0;
     int64_t *ghost_rows = NULL;
-    shingle_ranks ranks = {0};
+    const shingle_ranks ranks = plugin_ranks(self);
     PetscFunctionBegin;
-    PetscCall(plugin_ranks(self, &ranks));
     PetscCall(MatMPIAIJGetSeqAIJ(aij, &own.matrix, &ghost.matrix, &ghost_columns));
     PetscCall(MatGetLocalSize(ghost.matrix, &rows, &ghosts));
     PetscCall(PetscMalloc1((size_t)ghosts, &ghost_rows));

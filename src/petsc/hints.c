@@ -1,4 +1,5 @@
-#include "petsc/hints.h"
+/* What PETSc knows about a problem beside its entries. */
+#include "petsc/plugin.h"
 
 #include <petscdm.h>
 

@@ -1,5 +1,6 @@
-/* A rank whose communication fails cannot tell the others, so it ends the job, as MPI does by default. */
-#include "petsc/messages.h"
+/* The solver's communication, on the preconditioner's communicator. A rank whose communication fails cannot
+ * tell the others, so it ends the job, as MPI does by default. */
+#include "petsc/plugin.h"
 
 /* MPI counts in int. */
 static const size_t most_bytes = (size_t)1 << 30;
@@ -63,11 +64,7 @@ static void exchange(void *context, int32_t sends, const shingle_parcel *outgoin
     PetscCallAbort(self->comm, PetscFree(requests));
 }
 
-PetscErrorCode plugin_ranks(plugin *self, shingle_ranks *ranks)
+shingle_ranks plugin_ranks(plugin *self)
 {
-    PetscMPIInt rank = 0;
-    PetscFunctionBegin;
-    PetscCallMPI(MPI_Comm_rank(self->comm, &rank));
-    *ranks = (shingle_ranks){rank, self->ranks, self, combine, announce, exchange};
-    PetscFunctionReturn(0);
+    return (shingle_ranks){self->rank, self->ranks, self, combine, announce, exchange};
 }

@@ -1,6 +1,5 @@
-#include "petsc/options.h"
-
-#include "petsc/outer.h"
+/* Shingle's options in PETSc's database: fault-rate is -pc_shingle_fault_rate, after any prefix. */
+#include "petsc/plugin.h"
 
 enum { LONGEST_TEXT = 256 };
 

@@ -1,4 +1,6 @@
-#include "petsc/outer.h"
+/* Fits the cycle to PETSc's Krylov method. Only a flexible one can use a preconditioner that is not
+ * symmetric, or that changes from step to step. */
+#include "petsc/plugin.h"
 
 static const char *const flexible_methods[] = {KSPFCG,     KSPFGMRES, KSPGCR,    KSPPIPEFCG, KSPPIPEFGMRES,
                                                KSPPIPEGCR, KSPFBCGS,  KSPFBCGSR, NULL};
@@ -84,18 +86,12 @@ bool plugin_gives_way(plugin *self, shingle_error error)
 }
 
 /* A cycle that gives more than the method needs is not worth a set-up to replace it. */
-PetscErrorCode plugin_meet_method(plugin *self, KSP ksp, bool *replace)
+static bool cycle_falls_short(const plugin *self)
 {
-    KSPType method = NULL;
-    PetscFunctionBegin;
-    PetscCall(KSPGetType(ksp, &method));
-    if (!is_among(method, stationary_methods))
-        self->needs = needs_of(method);
     const method_needs needs = needs_in_force(self);
     const bool lacks_symmetry = self->provided < NEEDS_SYMMETRY && option_is(self, "cycle", "auto");
     const bool lacks_linearity = needs == NEEDS_LINEARITY && option_is(self, "precision", "auto");
-    *replace = self->is_set_up && needs > self->provided && (lacks_symmetry || lacks_linearity);
-    PetscFunctionReturn(0);
+    return self->is_set_up && needs > self->provided && (lacks_symmetry || lacks_linearity);
 }
 
 static bool loses_solves(const plugin *self)
@@ -106,19 +102,33 @@ static bool loses_solves(const plugin *self)
            self->lost_ranks > 0;
 }
 
-PetscErrorCode plugin_warn_of_misfit(plugin *self, KSP ksp)
+/* What would keep a method that is not flexible from working, or NULL. */
+static const char *misfit_with(const plugin *self, KSPType method)
 {
-    KSPType method = NULL;
-    PetscFunctionBegin;
-    PetscCall(KSPGetType(ksp, &method));
-    if (self->has_warned || needs_in_force(self) == NEEDS_NOTHING || is_among(method, stationary_methods))
-        PetscFunctionReturn(0);
+    if (needs_in_force(self) == NEEDS_NOTHING || is_among(method, stationary_methods))
+        return NULL;
     const bool lopsided = is_among(method, symmetric_methods) && !option_is(self, "cycle", "symmetric") &&
                           !option_is(self, "cycle", "additive") && !option_is(self, "overlap", "0");
-    const char *cause = loses_solves(self) ? "faults change the preconditioner in every step"
-                        : lopsided         ? "with these options the cycle need not be symmetric"
-                                           : NULL;
-    self->has_warned = cause != NULL;
+    return loses_solves(self) ? "faults change the preconditioner in every step"
+           : lopsided         ? "with these options the cycle need not be symmetric"
+                              : NULL;
+}
+
+/* Notes the method, replaces a cycle that gives it too little, and says once what to do about a misfit. */
+PetscErrorCode plugin_before_solve(PC pc, KSP ksp, Vec rhs, Vec solution)
+{
+    plugin *self = pc->data;
+    KSPType method = NULL;
+    (void)rhs;
+    (void)solution;
+    PetscFunctionBegin;
+    PetscCall(KSPGetType(ksp, &method));
+    if (!is_among(method, stationary_methods))
+        self->needs = needs_of(method);
+    if (cycle_falls_short(self))
+        PetscCall(plugin_set_up(pc));
+    const char *cause = self->has_warned ? NULL : misfit_with(self, method);
+    self->has_warned |= cause != NULL;
     if (cause)
         PetscCall(PetscFPrintf(self->comm, PETSC_STDERR,
                                "Shingle: %s, so %s may stall or break down. Use -ksp_type fcg or fgmres.\n",

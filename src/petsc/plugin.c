@@ -1,10 +1,5 @@
 /* The preconditioner's registration, life cycle and application. */
-#include "petsc/hints.h"
-#include "petsc/options.h"
-#include "petsc/outer.h"
-#include "petsc/setup.h"
-#include "petsc/transpose.h"
-#include "petsc/view.h"
+#include "petsc/plugin.h"
 
 /* A solve that was cut short still gives a correction that a flexible method can use. */
 static bool is_usable(shingle_outcome outcome)
@@ -58,19 +53,6 @@ static PetscErrorCode apply(PC pc, Vec residual, Vec correction)
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode before_solve(PC pc, KSP ksp, Vec rhs, Vec solution)
-{
-    bool replace = false;
-    (void)rhs;
-    (void)solution;
-    PetscFunctionBegin;
-    PetscCall(plugin_meet_method(pc->data, ksp, &replace));
-    if (replace)
-        PetscCall(plugin_set_up(pc));
-    PetscCall(plugin_warn_of_misfit(pc->data, ksp));
-    PetscFunctionReturn(0);
-}
-
 static PetscErrorCode destroy(PC pc)
 {
     plugin *self = pc->data;
@@ -91,7 +73,7 @@ static PetscErrorCode create(PC pc)
     pc->data = self;
     self->needs = NEEDS_SYMMETRY;
     pc->ops->setup = plugin_set_up;
-    pc->ops->presolve = before_solve;
+    pc->ops->presolve = plugin_before_solve;
     pc->ops->apply = apply;
     pc->ops->applytranspose = plugin_apply_transpose;
     pc->ops->reset = plugin_reset;
@@ -100,6 +82,7 @@ static PetscErrorCode create(PC pc)
     pc->ops->view = plugin_view;
     PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", plugin_set_coordinates));
     self->comm = PetscObjectComm((PetscObject)pc);
+    PetscCallMPI(MPI_Comm_rank(self->comm, &self->rank));
     PetscCallMPI(MPI_Comm_size(self->comm, &self->ranks));
     PetscCall(PetscObjectGetNewTag((PetscObject)pc, &self->tag));
     self->solver = shingle_create();

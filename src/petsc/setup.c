@@ -1,9 +1,5 @@
-#include "petsc/setup.h"
-
-#include "petsc/distributed.h"
-#include "petsc/hints.h"
-#include "petsc/outer.h"
-#include "petsc/transpose.h"
+/* Hands PETSc's matrix to Shingle: a refresh where the pattern is the old one, and otherwise a set-up. */
+#include "petsc/plugin.h"
 
 #if defined(PETSC_USE_64BIT_INDICES)
 #define FOR_PETSC_INDICES(function) function##64

@@ -1,4 +1,10 @@
-#include "petsc/transpose.h"
+/* A matrix with identity rows whose columns are kept, as MatZeroRows() leaves it, is not its own transpose:
+ *
+ *     A = [K C]      A' = [K  0]      z_free = M r_free,  z_fixed = D^-1 (r_fixed - C' z_free).
+ *         [0 D]           [C' D]
+ *
+ * The solver's own application gives the first half, once r is zero in the fixed rows. */
+#include "petsc/plugin.h"
 
 static PetscErrorCode holds_only_its_diagonal(Mat matrix, PetscInt row, bool *alone)
 {

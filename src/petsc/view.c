@@ -1,4 +1,5 @@
-#include "petsc/view.h"
+/* PCView: what the plug-in has done, and every figure of the solver's report that applies. */
+#include "petsc/plugin.h"
 
 /* The figures that each rank keeps for itself. */
 static bool is_summed(const char *key)

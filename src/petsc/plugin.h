@@ -1,6 +1,6 @@
-/* The state of one preconditioner, on which every part of the plug-in works. */
-#ifndef SHINGLE_PETSC_STATE_H
-#define SHINGLE_PETSC_STATE_H
+/* The state of one preconditioner, and the parts of the plug-in that work on it. */
+#ifndef SHINGLE_PETSC_PLUGIN_H
+#define SHINGLE_PETSC_PLUGIN_H
 
 #include "shingle_petsc.h"
 
@@ -21,7 +21,7 @@ typedef enum method_needs {
     NEEDS_LINEARITY /* to double precision, since it combines old corrections in place of making new ones */
 } method_needs;
 
-/* What a transposed application needs if the matrix has identity rows; see transpose.h. */
+/* What a transposed application needs if the matrix has identity rows; see transpose.c. */
 typedef struct transposition {
     Mat matrix;                 /* a copy, like the solver's; NULL until the first such application */
     Vec is_free, fixed_inverse; /* 0 and 1 / diagonal in the identity rows; 1 and 0 in the others */
@@ -31,7 +31,7 @@ typedef struct transposition {
 typedef struct plugin {
     shingle_solver *solver;
     MPI_Comm comm; /* the preconditioner's, with a tag for the solver's messages */
-    PetscMPIInt ranks, tag;
+    PetscMPIInt rank, ranks, tag;
 
     /* On one rank, a copy of the matrix in force. With checks on, the solver reads these arrays at any time,
      * while an application that lags its preconditioner changes its own. */
@@ -63,5 +63,43 @@ static inline bool option_is(const plugin *self, const char *name, const char *v
 {
     return strcmp(shingle_get(self->solver, name), value) == 0;
 }
+
+#if PETSC_VERSION_GE(3, 23, 0)
+typedef PetscOptionItems option_items;
+#else
+typedef PetscOptionItems *option_items;
+#endif
+
+/* The operations that PETSc calls. */
+PetscErrorCode plugin_set_from_options(PC pc, option_items PetscOptionsObject);
+PetscErrorCode plugin_set_coordinates(PC pc, PetscInt dimension, PetscInt nodes, PetscReal *coordinates);
+PetscErrorCode plugin_set_up(PC pc);
+PetscErrorCode plugin_before_solve(PC pc, KSP ksp, Vec rhs, Vec solution);
+PetscErrorCode plugin_apply_transpose(PC pc, Vec residual, Vec correction);
+PetscErrorCode plugin_view(PC pc, PetscViewer viewer);
+PetscErrorCode plugin_reset(PC pc);
+
+/* Tells the solver the block size, near-null space and null space that the preconditioner's matrix or its DM
+ * carries, where they have changed. What exceeds the solver's limits is cut down to them, or left out. */
+PetscErrorCode plugin_pass_hints(PC pc);
+/* Withdraws those and the coordinates, but nothing that the application gave to the solver itself. */
+PetscErrorCode plugin_withdraw_hints(plugin *self);
+
+/* A preconditioner is set up before it meets its method, so until then it goes by -ksp_type, or else expects
+ * CG. */
+PetscErrorCode plugin_guess_method(PC pc);
+/* Before a set-up: asks for the cycle and the precision that the method needs, unless the user has chosen. */
+PetscErrorCode plugin_choose_cycle(plugin *self);
+/* If that cycle may be the cause of the error, withdraws it and returns true: the user's options come first.
+ */
+bool plugin_gives_way(plugin *self, shingle_error error);
+
+/* The solver's communication. The result borrows the state. */
+shingle_ranks plugin_ranks(plugin *self);
+/* Every rank gets the same *error. */
+PetscErrorCode plugin_pass_distributed(plugin *self, Mat matrix, bool refresh, shingle_error *error);
+
+/* Forgets the identity rows, which the next matrix need not share. */
+PetscErrorCode plugin_forget_transpose(plugin *self);
 
 #endif
