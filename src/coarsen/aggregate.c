@@ -1,5 +1,5 @@
 /* Until the aggregates are numbered, a node's label is its aggregate's first node, the root. */
-#include "coarsen/aggregate.h"
+#include "coarsen/smoothed_aggregation.h"
 
 #include "graph/stripes.h"
 #include "runtime/minmax.h"

@@ -3,7 +3,8 @@
  * k has (G x_k)_e / 2 at both ends. */
 #include "coarsen/auxiliary_spaces.h"
 
-#include "runtime/minmax.h"
+#include "coarsen/transfer.h"
+#include "sparse/symmetry.h"
 
 #include <math.h>
 
@@ -24,15 +25,6 @@ typedef struct edge_weights {
     const edge *edges;
     double (*weight)[2];
 } edge_weights;
-
-/* As the row of an edge on a wall does, if it was kept in the matrix. The sweeps solve it exactly. */
-static bool stands_alone(const csr *a, int32_t e)
-{
-    for (int32_t k = a->start[e]; k < a->start[e + 1]; k++)
-        if (a->column[k] != e && a->value[k] != 0.0)
-            return false;
-    return true;
-}
 
 static double extent(const dense *points, const edge *along, int32_t axis)
 {
@@ -56,9 +48,10 @@ static void weigh_edges(const edge_mesh *mesh, int32_t space, const edge_weights
     double largest = 0.0;
     for (int32_t e = 0; e < p->a->rows; e++) {
         const edge *along = &p->edges[e];
-        p->weight[e][1] = stands_alone(p->a, e) ? 0.0
-                          : space == GRADIENTS  ? along->slope
-                                                : tangent(&mesh->coordinates, along, space - 1);
+        /* An edge on a wall stands alone, if it was kept in the matrix. The sweeps solve it exactly. */
+        p->weight[e][1] = row_stands_alone(p->a, e) ? 0.0
+                          : space == GRADIENTS      ? along->slope
+                                                    : tangent(&mesh->coordinates, along, space - 1);
         largest = max_real(largest, fabs(p->weight[e][1]));
     }
     for (int32_t e = 0; e < p->a->rows; e++) {
@@ -126,13 +119,7 @@ static bool assemble(arena *entries, const edge_weights *p, const int32_t *colum
                      transfer *map)
 {
     const int32_t rows = p->a->rows;
-    *map = (transfer){rows,
-                      columns,
-                      1,
-                      ARENA_NEW(entries, int32_t, rows + 1),
-                      ARENA_NEW(entries, int32_t, 2 * (int64_t)rows),
-                      ARENA_NEW(entries, float, 2 * (int64_t)rows)};
-    if (arena_failed(entries))
+    if (!transfer_create(entries, rows, columns, 1, 2 * (int64_t)rows, map))
         return false;
     int32_t used = 0;
     for (int32_t e = 0; e < rows; e++) {

@@ -2,7 +2,6 @@
  * the product R A, which is several times larger than the result, is never stored. */
 #include "coarsen/galerkin.h"
 
-#include "coarsen/span.h"
 #include "runtime/minmax.h"
 #include "sparse/accumulator.h"
 #include "sparse/row_stream.h"

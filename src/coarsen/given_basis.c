@@ -1,6 +1,6 @@
 /* A coarse space that the caller has made. */
 #include "coarsen/coarsening.h"
-#include "runtime/minmax.h"
+#include "coarsen/transfer.h"
 
 static coarsening_result coarsen(const void *context, const workspace *work,
                                  const coarsening_request *request, coarse_space *space)
@@ -8,14 +8,9 @@ static coarsening_result coarsen(const void *context, const workspace *work,
     const csr *basis = context;
     transfer *interpolation = &space->interpolation;
     const int32_t entries = csr_entries(basis);
-    *interpolation = (transfer){basis->rows,
-                                basis->columns,
-                                1,
-                                ARENA_NEW(request->entries, int32_t, basis->rows + 1),
-                                ARENA_NEW(request->entries, int32_t, entries),
-                                ARENA_NEW(request->entries, float, entries)};
     double *largest = ARENA_ZEROED(work->scratch, double, basis->columns);
-    if (!largest || arena_failed(request->entries))
+    if (!largest ||
+        !transfer_create(request->entries, basis->rows, basis->columns, 1, entries, interpolation))
         return COARSENING_NO_MEMORY;
     /* Scaling a column keeps the space, and brings it into the range of single precision. */
     for (int32_t k = 0; k < entries; k++)

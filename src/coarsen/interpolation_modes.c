@@ -1,8 +1,7 @@
-#include "coarsen/interpolation.h"
+#include "coarsen/smoothed_aggregation.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
 #include "sparse/accumulator.h"
-#include "sparse/power_iteration.h"
 #include "sparse/row_stream.h"
 #include "sparse/submatrix.h"
 #include "sparse/transpose.h"
@@ -73,29 +72,32 @@ static void cut_modes(void *context, int32_t begin, int32_t end)
     }
 }
 
-static void jacobi_and_product(void *context, const void *r, void *z, void *image)
+/* The largest eigenvalue of D^-1 A, by the power iteration z <- D^-1 A z from a random vector. The quotient
+ * z . A z / z . D z rises towards it. */
+static double jacobi_radius(const csr *a)
 {
-    const csr *a = context;
+    double r[SAMPLE_ROWS], z[SAMPLE_ROWS], image[SAMPLE_ROWS];
     for (int32_t i = 0; i < a->rows; i++)
-        ((double *)z)[i] = ((const double *)r)[i] / csr_find(a, i, i);
-    for (int32_t i = 0; i < a->rows; i++)
-        ((double *)image)[i] = csr_row_times(a, i, z);
+        image[i] = (random_uniform(1, i) - 0.5) * sqrt(csr_find(a, i, i));
+    for (int32_t step = 0; step < POWER_STEPS; step++) {
+        for (int32_t i = 0; i < a->rows; i++) {
+            r[i] = image[i];
+            z[i] = r[i] / csr_find(a, i, i);
+        }
+        for (int32_t i = 0; i < a->rows; i++)
+            image[i] = csr_row_times(a, i, z);
+    }
+    return inner_product(a->rows, z, image) / inner_product(a->rows, z, r);
 }
 
-/* The largest eigenvalue of D^-1 A belongs to a rough vector, so a small neighbourhood shows it. */
+/* That eigenvalue belongs to a rough vector, so a small neighbourhood shows it. */
 static void sample_radius(void *context, int32_t sample)
 {
     building *job = context;
-    double vectors[3][SAMPLE_ROWS];
     const arena_mark mark = arena_save(job->work->scratch);
     csr ball;
-    if (neighbourhood(job->a, random_below(0, sample, job->a->rows), SAMPLE_ROWS, job->work->scratch,
-                      &ball)) {
-        for (int32_t m = 0; m < ball.rows; m++)
-            vectors[0][m] = (random_uniform(1, m) - 0.5) * sqrt(csr_find(&ball, m, m));
-        job->radius[sample] = power_iteration(PRECISION_DOUBLE, ball.rows, POWER_STEPS, jacobi_and_product,
-                                              &ball, vectors[0], vectors[1], vectors[2]);
-    }
+    if (neighbourhood(job->a, random_below(0, sample, job->a->rows), SAMPLE_ROWS, job->work->scratch, &ball))
+        job->radius[sample] = jacobi_radius(&ball);
     arena_restore(job->work->scratch, mark);
 }
 

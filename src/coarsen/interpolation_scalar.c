@@ -1,5 +1,4 @@
-#include "coarsen/interpolation.h"
-#include "coarsen/span.h"
+#include "coarsen/smoothed_aggregation.h"
 #include "runtime/minmax.h"
 #include "sparse/accumulator.h"
 #include "sparse/row_stream.h"

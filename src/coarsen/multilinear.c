@@ -1,5 +1,6 @@
 /* The paper's coarse space: a hat function at each inner corner of a grid's boxes. */
 #include "coarsen/coarsening.h"
+#include "coarsen/transfer.h"
 #include "graph/grid.h"
 
 /* The one or two coarse lines whose hat functions reach a node. */
@@ -44,13 +45,7 @@ static coarsening_result coarsen(const void *context, const workspace *work,
     const int32_t rows = grid_unknowns(grid);
     const int32_t lines[3] = {coarse_lines(grid, 0), coarse_lines(grid, 1), coarse_lines(grid, 2)};
     const int64_t room = (int64_t)rows * (grid->nodes[2] > 1 ? 8 : 4);
-    *p = (transfer){rows,
-                    lines[0] * lines[1] * lines[2] * grid->block,
-                    1,
-                    ARENA_NEW(request->entries, int32_t, rows + 1),
-                    ARENA_NEW(request->entries, int32_t, room > INT32_MAX ? -1 : room),
-                    ARENA_NEW(request->entries, float, room)};
-    if (arena_failed(request->entries))
+    if (!transfer_create(request->entries, rows, lines[0] * lines[1] * lines[2] * grid->block, 1, room, p))
         return COARSENING_NO_MEMORY;
     int32_t used = 0;
     for (int32_t i = 0; i < rows; i++) {

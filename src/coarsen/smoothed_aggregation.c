@@ -1,6 +1,5 @@
 /* Smoothed aggregation: group the nodes, cut the modes along the groups, and smooth the pieces. */
-#include "coarsen/coarsening.h"
-#include "coarsen/interpolation.h"
+#include "coarsen/smoothed_aggregation.h"
 #include "graph/grid.h"
 #include "runtime/random.h"
 

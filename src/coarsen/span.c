@@ -1,5 +1,6 @@
-#include "coarsen/span.h"
-
+/* How far apart the coarse unknowns lie that meet in one row. A window of that size serves as a table for all
+ * of them, and it is small enough for every thread to have one. */
+#include "coarsen/transfer.h"
 #include "runtime/minmax.h"
 
 /* The rows are taken in blocks, of which a reach covers at most this many. */

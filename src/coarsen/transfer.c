@@ -3,18 +3,22 @@
 #include "sparse/row_stream.h"
 #include "sparse/transpose.h"
 
-bool transfer_transpose(const workspace *work, const transfer *interpolation, transfer *restriction)
+bool transfer_create(arena *memory, int32_t rows, int32_t columns, int32_t block, int64_t entries,
+                     transfer *map)
 {
-    const int32_t entries = interpolation->start[interpolation->rows];
-    const int32_t columns = interpolation->columns;
-    *restriction =
-        (transfer){columns,
-                   interpolation->rows,
-                   interpolation->block,
-                   ARENA_NEW(work->keep, int32_t, columns + 1),
-                   ARENA_NEW(work->keep, int32_t, entries),
-                   ARENA_NEW(work->keep, float, (int64_t)entries * interpolation->block + BLOCK_WIDTH)};
-    return workspace_ok(work) && transpose_into(work, interpolation, restriction);
+    *map = (transfer){rows,
+                      columns,
+                      block,
+                      .start = ARENA_NEW(memory, int32_t, rows + 1),
+                      .column = ARENA_NEW(memory, int32_t, entries > INT32_MAX ? -1 : entries),
+                      .value = ARENA_NEW(memory, float, entries *block + BLOCK_WIDTH)};
+    return !arena_failed(memory);
+}
+
+bool transfer_transpose(const workspace *work, const transfer *p, transfer *restriction)
+{
+    return transfer_create(work->keep, p->columns, p->rows, p->block, p->start[p->rows], restriction) &&
+           transpose_into(work, p, restriction);
 }
 
 static bool fetch_rows(const void *context, int32_t begin, int32_t end, arena *scratch, csr *view)

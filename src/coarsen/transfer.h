@@ -11,12 +11,21 @@
 
 enum { MOST_BLOCK = 2 * BLOCK_WIDTH };
 
-/* All in work->keep; false when out of memory. */
-bool transfer_transpose(const workspace *work, const transfer *interpolation, transfer *restriction);
+/* With room for that many entries. Here and below, false means out of memory. */
+bool transfer_create(arena *memory, int32_t rows, int32_t columns, int32_t block, int64_t entries,
+                     transfer *map);
+
+/* The next three fill work->keep. */
+bool transfer_transpose(const workspace *work, const transfer *p, transfer *restriction);
 
 /* With one value to an entry, the cycle applies a transfer as slices. The way back, which keeps the size that
  * *map has, loses entries that are zero, so a transfer must have none. */
 bool transfer_to_slices(const workspace *work, const transfer *map, precision kind, sliced *result);
 bool transfer_from_slices(const workspace *work, const sliced *slices, transfer *map);
+
+/* At least the largest difference between the labels of rows that lie at most `reach` apart. Row i has the
+ * labels label[start[i] .. start[i + 1] - 1], or label[i] alone if start is NULL; -1 does not count. */
+int32_t span_of_labels(const workspace *work, int32_t rows, const int32_t *start, const int32_t *label,
+                       int64_t reach);
 
 #endif

@@ -6,7 +6,7 @@
 /* What is left of a dependent column is rounding, of single precision if the vectors came from a file. */
 static const double dependence = 1e-6;
 
-static double inner(int32_t rows, const double *x, const double *y)
+double inner_product(int32_t rows, const double *x, const double *y)
 {
     double sum = 0.0;
     for (int32_t i = 0; i < rows; i++)
@@ -16,7 +16,7 @@ static double inner(int32_t rows, const double *x, const double *y)
 
 static double remove_part(int32_t rows, const double *unit, double *x)
 {
-    const double part = inner(rows, unit, x);
+    const double part = inner_product(rows, unit, x);
     for (int32_t i = 0; i < rows; i++)
         x[i] -= part * unit[i];
     return part;
@@ -28,13 +28,13 @@ void orthonormalise(const dense *v, double *r)
         memset(r, 0, (size_t)(v->count * v->count) * sizeof *r);
     for (int32_t c = 0; c < v->count; c++) {
         double *x = dense_column(v, c);
-        const double before = sqrt(inner(v->rows, x, x));
+        const double before = sqrt(inner_product(v->rows, x, x));
         for (int32_t k = 0; k < 2 * c; k++) {
             const double part = remove_part(v->rows, dense_column(v, k % c), x);
             if (r)
                 r[k % c * v->count + c] += part;
         }
-        const double after = sqrt(inner(v->rows, x, x));
+        const double after = sqrt(inner_product(v->rows, x, x));
         const double scale = after > dependence * before ? 1.0 / after : 0.0;
         for (int32_t i = 0; i < v->rows; i++)
             x[i] *= scale;
@@ -57,14 +57,14 @@ void orthonormalise_largest(const dense *v, int32_t fixed, int32_t kept, double 
     double first[32] = {0};
     for (int32_t c = 0; c < v->count; c++) {
         origin[c] = c;
-        first[c] = inner(v->rows, dense_column(v, c), dense_column(v, c));
+        first[c] = inner_product(v->rows, dense_column(v, c), dense_column(v, c));
     }
     memset(r, 0, (size_t)(kept * v->count) * sizeof *r);
     for (int32_t k = 0; k < kept; k++) {
         int32_t best = k;
         double most = -1.0;
         for (int32_t c = k; c < (k < fixed ? k + 1 : v->count); c++) {
-            const double left = inner(v->rows, dense_column(v, c), dense_column(v, c));
+            const double left = inner_product(v->rows, dense_column(v, c), dense_column(v, c));
             best = left > most ? c : best;
             most = fmax(left, most);
         }

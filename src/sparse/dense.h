@@ -15,6 +15,8 @@ static inline double *dense_column(const dense *v, int32_t c)
     return v->values + (int64_t)c * v->rows;
 }
 
+double inner_product(int32_t rows, const double *x, const double *y);
+
 /* V = Q R by Gram-Schmidt, twice over; Q replaces V. A column that depends on those before it becomes zero.
  * r, if not NULL, receives R row after row. */
 void orthonormalise(const dense *v, double *r);

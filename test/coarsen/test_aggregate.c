@@ -1,5 +1,4 @@
-#include "coarsen/aggregate.h"
-#include "coarsen/span.h"
+#include "coarsen/smoothed_aggregation.h"
 #include "graph/stripes.h"
 #include "support/suite.h"
 #include "support/workspace.h"

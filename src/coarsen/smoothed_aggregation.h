@@ -1,13 +1,18 @@
-/* Smoothed aggregation: P = (I - omega D^-1 A) T, where T cuts the modes of low energy into aggregates. */
-#ifndef COARSEN_INTERPOLATION_H
-#define COARSEN_INTERPOLATION_H
+/* The steps of smoothed aggregation. Aggregates are small sets of strongly coupled nodes, each of which
+ * becomes one coarse node. P = (I - omega D^-1 A) T, where T cuts the modes of low energy into aggregates. */
+#ifndef COARSEN_SMOOTHED_AGGREGATION_H
+#define COARSEN_SMOOTHED_AGGREGATION_H
 
-#include "coarsen/aggregate.h"
 #include "coarsen/coarsening.h"
 #include "coarsen/transfer.h"
-#include "sparse/dense.h"
 
-/* Both leave P = T unless `smoothed`, put P in work->keep, and return false when out of memory. */
+/* Nodes that depend on nothing stay UNLABELLED. In work->keep; false when out of memory. */
+bool aggregate_nodes(const workspace *work, const strength *links, labelling *aggregates);
+
+/* Joins neighbouring aggregates in pairs, in place. False when out of scratch memory. */
+bool pair_aggregates(const workspace *work, const strength *links, labelling *aggregates);
+
+/* The next two leave P = T unless `smoothed`, put P in work->keep, and return false when out of memory. */
 
 /* For a scalar problem, whose mode may be NULL for the constant; the coarse level's is the constant. Weak
  * couplings are moved to the diagonal first, so P keeps the mode and spreads along strong couplings only. */
