@@ -87,20 +87,11 @@ setup_status levels_form_matrices(const workspace *work, hierarchy *h);
 
 /* Factors every level's subproblems. A matrix that is not definite shows in the verdict alone. */
 setup_status levels_factor(const workspace *work, hierarchy *h, const sliced *matrix, bool keeps_matrices);
-/* Sets the restricted cycle's visits, and the usual damping. For `rough`, see the recipe. */
+/* Sets the restricted cycle's visits. For `rough`, see the recipe. */
 void levels_plan_cycle(hierarchy *h, bool rough);
 /* Sets each level's damping, measured where the traits do not vouch for the usual one. False when out of
  * memory. */
 bool levels_damp(const workspace *work, hierarchy *h, value_traits traits);
-
-/* Two sweeps without overlap reduce the error only if damping x lambda < 2, where lambda is the largest
- * eigenvalue of a sweep times A. For a diagonally dominant matrix that is at most 2.25. */
-#define DOMINANT_DAMPING 0.88
-
-/* Lowers a level's damping until its sweeps are sure to be positive definite, or if `quickly`, likely to be.
- * False after an error. */
-bool measure_damping(const workspace *work, const kernel_table *kernels, const level_part *part, bool quickly,
-                     level *at);
 
 /* Level l's r = P^T times its parent's; y = addend + P times its z; and its z = A^-1 r by the exact factor.
  */

@@ -63,7 +63,7 @@ static double dot(lanczos *run, const void *x, const void *y)
     team_for_ranges(run->pair.work.team, run->held.own, ROW_GRAIN, dot_rows, run);
     for (int32_t piece = 0; piece < pieces_of(run->held.own, ROW_GRAIN); piece++)
         sum += run->partials[piece];
-    run->failed |= run->held.sum && !run->held.sum(run->pair.context, &sum);
+    run->failed |= run->held.sum && !run->held.sum(run->held.context, &sum);
     return sum;
 }
 

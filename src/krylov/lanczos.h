@@ -14,7 +14,8 @@ enum { MOST_LANCZOS_STEPS = 1000 };
 /* The rows that this process holds, which may be none. Copies of other processes' rows follow its own. */
 typedef struct held_rows {
     int32_t own, rows;
-    bool (*sum)(void *context, double *number); /* over the processes, with the pair's context; or NULL */
+    bool (*sum)(void *context, double *number); /* over the processes; or NULL */
+    void *context;
 } held_rows;
 
 typedef struct lanczos {

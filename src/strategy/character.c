@@ -240,7 +240,7 @@ static bool ball_is_easy(const workspace *work, const csr *a, int32_t centre)
                                 multiply_ball};
     lanczos run;
     if (!ball.diagonal || !neighbourhood(a, centre, BALL_ROWS, work->scratch, &ball.a) ||
-        !lanczos_open(&pair, (held_rows){ball.a.rows, ball.a.rows, NULL}, &run))
+        !lanczos_open(&pair, (held_rows){ball.a.rows, ball.a.rows, .sum = NULL}, &run))
         return false;
     for (int32_t i = 0; i < ball.a.rows; i++) {
         ball.diagonal[i] = csr_find(&ball.a, i, i);

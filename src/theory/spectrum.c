@@ -52,7 +52,7 @@ shingle_error spectrum_estimate(const operator_pair *pair, double tolerance, spe
     lanczos run;
     const bool ready =
         lanczos_open(&(operator_pair){pair->work, pair->kernels, system, precondition, &job, NULL},
-                     (held_rows){system->rows, system->rows, NULL}, &run);
+                     (held_rows){system->rows, system->rows, .sum = NULL}, &run);
     if (ready) {
         lanczos_start_at_random(&run, system->apply ? NULL : &system->matrix, 0);
         *found = find_ends(&run, tolerance);

@@ -77,7 +77,7 @@ START_TEST(lanczos_finds_the_ends_of_the_spectrum)
     const operator_pair pair = pair_for(work.kernels->in[_i ? PRECISION_SINGLE : PRECISION_DOUBLE]);
     const double least = 2.0 - 2.0 * cos(acos(-1.0) / (ROWS + 1));
     lanczos run;
-    ck_assert(lanczos_open(&pair, (held_rows){ROWS, ROWS, NULL}, &run));
+    ck_assert(lanczos_open(&pair, (held_rows){ROWS, ROWS, .sum = NULL}, &run));
     lanczos_start_at_random(&run, &stored.matrix, 0);
     while (run.steps < ROWS)
         ck_assert(lanczos_step(&run));
@@ -94,7 +94,7 @@ START_TEST(lanczos_tells_how_far_cg_would_have_come)
     cg_run cg;
     lanczos run;
     run_cg(pair.kernels, 0, &cg);
-    ck_assert(lanczos_open(&pair, (held_rows){ROWS, ROWS, NULL}, &run));
+    ck_assert(lanczos_open(&pair, (held_rows){ROWS, ROWS, .sum = NULL}, &run));
     memcpy(run.v, b, ROWS * sizeof *b);
     while (run.steps <= STEPS)
         ck_assert(lanczos_step(&run));
