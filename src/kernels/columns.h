@@ -8,12 +8,6 @@
 
 enum { ROW_PARTS = BLOCK_COLUMNS / WIDTH, WIDE_ROW_PARTS = BLOCK_COLUMNS / WIDE_WIDTH };
 
-static void add_to_columns(int32_t count, const void *x, double a, const void *w, void *y)
-{
-    for (int64_t k = 0; k < (int64_t)count * ROW_PARTS; k++)
-        ((vector *)y)[k] = ((const vector *)x)[k] + (real)a * ((const vector *)w)[k];
-}
-
 static void columns_from_double(int32_t count, const double *x, void *y)
 {
     for (int64_t c = 0; c < BLOCK_COLUMNS; c++)

@@ -114,9 +114,8 @@ typedef struct kernel_table {
 
     /* x . y for real x, with one product for each column. */
     void (*dot)(int32_t count, const void *x, const double *y, double *products);
-    /* y = x + a w, all real; y may be x or w. The second has one a for each column. */
-    void (*add)(int32_t count, const void *x, double a, const void *w, void *y);
-    void (*add_each)(int32_t count, const void *x, const double *a, const void *w, void *y);
+    /* y = x + a w, all real, with one a for each column; y may be x or w. */
+    void (*add)(int32_t count, const void *x, const double *a, const void *w, void *y);
     /* x += a p and r -= a q for real p, and squares = r . r, with one a and one square for each column. It
      * rounds r to real in `rounded` unless that is NULL. */
     void (*advance)(int32_t count, const double *a, const void *p, const double *q, double *x, double *r,

@@ -15,10 +15,11 @@ static void dot(int32_t count, const void *x, const double *y, double *product)
     *product = wide_sum(even + odd);
 }
 
-static void add(int32_t count, const void *x, double a, const void *w, void *y)
+static void add(int32_t count, const void *x, const double *a, const void *w, void *y)
 {
+    const real factor = (real)*a;
     for (int32_t k = 0; k < count / WIDTH; k++)
-        ((vector *)y)[k] = ((const vector *)x)[k] + (real)a * ((const vector *)w)[k];
+        ((vector *)y)[k] = ((const vector *)x)[k] + factor * ((const vector *)w)[k];
 }
 
 static void advance(int32_t count, const double *alpha, const void *p, const double *q, double *x, double *r,
@@ -35,11 +36,6 @@ static void advance(int32_t count, const double *alpha, const void *p, const dou
             *(wide_real *)((real *)rounded + k) = __builtin_convertvector(residual, wide_real);
     }
     *square = wide_sum(squares);
-}
-
-static void add_one(int32_t count, const void *x, const double *a, const void *w, void *y)
-{
-    add(count, x, *a, w, y);
 }
 
 static void from_double(int32_t count, const double *x, void *y)

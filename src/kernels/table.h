@@ -58,7 +58,6 @@ const kernel_table KERNEL_TABLE = {
     .dot = dot,
     .add = add,
     .advance = advance,
-    .add_each = add_one,
     .from_double = from_double,
     .to_double = to_double,
     .gather = gather,
@@ -89,7 +88,6 @@ const kernel_table COLUMN_TABLE = {
     .multiply_wide = multiply_columns_real,
     .multiply_mixed = multiply_columns_real,
 #endif
-    .add = add_to_columns,
     .from_double = columns_from_double,
     .to_double = columns_to_double,
     .gather = gather_columns,
@@ -98,7 +96,7 @@ const kernel_table COLUMN_TABLE = {
     .interpolate_blocks = interpolate_columns,
     .restrict_blocks = restrict_columns,
     .dot = dot_each,
-    .add_each = add_each,
+    .add = add_each,
     .advance = advance_each,
 };
 #endif

@@ -111,7 +111,7 @@ static void add_rows(void *context, int32_t begin, int32_t end)
 {
     const pass *job = context;
     task_assigns((double *)job->y + begin, doubles_in(begin, end), job->y == job->x || job->y == job->w);
-    wide_kernels(job->now)->add(end - begin, (const double *)job->x + begin, *job->factor,
+    wide_kernels(job->now)->add(end - begin, (const double *)job->x + begin, job->factor,
                                 (const double *)job->w + begin, (double *)job->y + begin);
 }
 
@@ -209,8 +209,8 @@ static void mix_rows(void *context, int32_t begin, int32_t end)
     if (job->count == 0)
         memcpy(p, d, real_bytes(kernels, end - begin));
     for (int32_t k = 0; k < job->count; k++)
-        kernels->add_each(end - begin, k == 0 ? d : p, job->factor + k * kernels->columns,
-                          real_from(kernels, job->list[k], begin), p);
+        kernels->add(end - begin, k == 0 ? d : p, job->factor + k * kernels->columns,
+                     real_from(kernels, job->list[k], begin), p);
 }
 
 void mix_directions(const approximation *now, int32_t count, const double *factor, void *const *old, void *p)

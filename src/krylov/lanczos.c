@@ -87,8 +87,9 @@ bool lanczos_step(lanczos *run)
         pair->multiply(pair->context, run->z, 1.0 / beta, run->image);
     const double alpha = dot(run, run->z, run->image) / beta;
     void *const next = run->previous;
-    pair->kernels->add(length, run->image, -alpha / beta, run->v, run->image);
-    pair->kernels->add(length, run->image, k > 0 ? -beta / run->beta[k - 1] : 0.0, run->previous, next);
+    const double of_v = -alpha / beta, of_previous = k > 0 ? -beta / run->beta[k - 1] : 0.0;
+    pair->kernels->add(length, run->image, &of_v, run->v, run->image);
+    pair->kernels->add(length, run->image, &of_previous, run->previous, next);
     run->previous = run->v;
     run->v = next;
     run->alpha[k] = alpha;

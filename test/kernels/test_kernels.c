@@ -94,7 +94,7 @@ static void try_add(const trial *t)
     fill(t->kind, 1, &x);
     fill(t->kind, 2, &w);
     sum = w;
-    t->kernels->add(COUNT, x.numbers, -0.7, sum.numbers, sum.numbers);
+    t->kernels->add(COUNT, x.numbers, &(double){-0.7}, sum.numbers, sum.numbers);
     for (int32_t i = 0; i < COUNT + LANES; i++) {
         const double old = at(t, &w, i);
         expect(t, "add", at(t, &sum, i), i < COUNT ? at(t, &x, i) - 0.7 * old : old, 2 * t->epsilon);
