@@ -114,10 +114,11 @@ static bool keep_null_space(const rank_builder *job)
     return across->null_space.values && across->null_parts;
 }
 
-static bool finish_numbers(const rank_builder *job)
+/* All that follows from the levels' matrices, in a build or a refresh. */
+static bool compute_numbers(const rank_builder *job)
 {
     const value_traits traits = {.all_dominant = job->survey.undominated_rows == 0.0};
-    return levels_damp(&job->work, job->across->local, traits) && keep_null_space(job);
+    return factor_levels(job) && levels_damp(&job->work, job->across->local, traits) && keep_null_space(job);
 }
 
 static bool create_vectors(const workspace *work, rank_hierarchy *across)
@@ -143,11 +144,9 @@ static bool build(rank_builder *job, const splitting_plan *plan)
         return false;
     job->across->builder = job;
     job->across->plan = *plan;
-    if (!build_structure(job, &recipe) || !factor_levels(job))
+    if (!build_structure(job, &recipe) || !compute_numbers(job))
         return false;
     levels_plan_cycle(job->across->local, false);
-    if (!finish_numbers(job))
-        return false;
     arena_release(job->work.keep);
     return create_vectors(&job->work, job->across);
 }
@@ -158,7 +157,7 @@ static bool refresh(rank_builder *job)
     job->across->builder = job;
     arena_reset(h->numbers);
     return rank_level_place(job, 0) && levels_form_matrices(&job->work, h) == SETUP_DONE &&
-           factor_levels(job) && finish_numbers(job);
+           compute_numbers(job);
 }
 
 static bool set_up(rank_builder *job)

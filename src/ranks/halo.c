@@ -1,4 +1,5 @@
-#include "ranks/halo.h"
+/* A rank's part of a level as a square matrix of its own, on which the routines for one machine can work. */
+#include "ranks/share.h"
 
 /* Where no row changes its rank, only the ghosts need new numbers. */
 static bool keep_own_rows(arena *scratch, const rank_rows *matrix, int32_t block, local_numbering *numbers,

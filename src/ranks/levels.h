@@ -4,7 +4,7 @@
 
 #include "hierarchy/levels.h"
 #include "ranks/distributed.h"
-#include "ranks/halo.h"
+#include "ranks/share.h"
 
 /* What ties a `level` to the other ranks. Every rank has one for every level, with or without rows.
  *

@@ -141,13 +141,7 @@ static bool rigid_modes_across(const rank_builder *job, int32_t block, dense *mo
         frame.centre[axis] = 0.5 * (range.least + range.most);
         frame.size = max_real(frame.size, range.most - frame.centre[axis]);
     }
-    if (points.count > 0)
-        return rigid_body_modes(job->work.keep, rows, block, &points, frame, modes);
-    /* Without coordinates, a rank's rows may begin within a node. */
-    *modes = (dense){rows, block, ARENA_ZEROED(job->work.keep, double, (int64_t)rows *block)};
-    for (int32_t i = 0; i < rows && modes->values; i++)
-        modes->values[(own->first + i) % block * rows + i] = 1.0;
-    return modes->values != NULL;
+    return rigid_body_modes(job->work.keep, own->first, rows, block, &points, frame, modes);
 }
 
 bool take_rank_modes(rank_builder *job, int32_t *block)

@@ -159,9 +159,10 @@ static bool move_nodes(const workspace *work, rank_group *group, const rank_rows
     const int32_t count = way.arriving.items;
     const int32_t *order = order_arrivals(work->scratch, clusters, count, arrivals);
     int64_t *position = ARENA_NEW(work->scratch, int64_t, count);
+    int64_t *answer = ARENA_NEW(work->scratch, int64_t, graph->own.count);
     int64_t *numbers = ARENA_NEW(work->keep, int64_t, (int64_t)count * block);
     int64_t *node_position = ARENA_NEW(work->keep, int64_t, graph->own.count);
-    if (!order || !position || !numbers || !node_position)
+    if (!order || !position || !answer || !numbers || !node_position)
         return false;
     *share =
         (level_share){ranks_number(group, work->keep, count * block), numbers, node_position, graph->ranges};
@@ -172,7 +173,12 @@ static bool move_nodes(const workspace *work, rank_group *group, const rank_rows
         for (int32_t c = 0; c < block; c++)
             numbers[m * block + c] = arrivals[order[m]].node * block + c;
     }
-    return route_answer(work, group, &way, sizeof *position, position, node_position);
+    if (!route_answer(group, &way, sizeof *position, (item_lists){NULL, position},
+                      (item_lists){NULL, answer}))
+        return false;
+    for (int32_t i = 0; i < graph->own.count; i++)
+        node_position[i] = answer[way.place[i]];
+    return true;
 }
 
 bool share_by_regions(const workspace *work, rank_group *group, const rank_rows *matrix, int32_t block,

@@ -63,7 +63,7 @@ static int32_t make_parcels(int32_t own_rank, const route_end *end, size_t size,
     return count;
 }
 
-/* Moves the items along the route, or back. Without starts, each is one number. */
+/* Moves the items along the route, or back. */
 static void carry(const rank_group *group, const route *way, bool back, size_t size, item_lists from,
                   item_lists to)
 {
@@ -111,19 +111,7 @@ void *route_send(const workspace *work, rank_group *group, int32_t count, const 
     return arrivals;
 }
 
-bool route_answer(const workspace *work, rank_group *group, const route *way, size_t size,
-                  const void *answers, void *items)
-{
-    void *packed = arena_alloc(work->scratch, way->leaving.items, size);
-    if (!packed || !route_answer_lists(group, way, size, (item_lists){NULL, (void *)answers},
-                                       (item_lists){NULL, packed}))
-        return false;
-    gather(way->leaving.items, way->place, size, packed, items);
-    return true;
-}
-
-bool route_answer_lists(rank_group *group, const route *way, size_t size, item_lists answers,
-                        item_lists received)
+bool route_answer(rank_group *group, const route *way, size_t size, item_lists answers, item_lists received)
 {
     if (!ranks_agree(group))
         return false;

@@ -28,19 +28,16 @@ void *route_send(const workspace *work, rank_group *group, int32_t count, const 
 const int32_t *route_ask(const workspace *work, rank_group *group, const int64_t *ranges, int32_t count,
                          const int64_t *wanted, route *way);
 
-/* Sends an answer to each arrival back, into `items`. */
-bool route_answer(const workspace *work, rank_group *group, const route *way, size_t size,
-                  const void *answers, void *items);
-
-/* A list of numbers for each item: that of item k runs from start[k] up to start[k + 1]. */
+/* A list of numbers for each item: that of item k runs from start[k] up to start[k + 1]. Without starts, each
+ * item is one number. */
 typedef struct item_lists {
     const int32_t *start;
     void *numbers;
 } item_lists;
 
-/* The same for answers of any length, whose starts both ends know. They stay in the order of their places. */
-bool route_answer_lists(rank_group *group, const route *way, size_t size, item_lists answers,
-                        item_lists received);
+/* Sends back an answer to each arrival. Both ends know the starts. That for item k is received at its place.
+ */
+bool route_answer(rank_group *group, const route *way, size_t size, item_lists answers, item_lists received);
 
 typedef struct fetch_plan {
     int32_t run_first, run; /* the first entries that are wanted, if they are a run of this rank's own */

@@ -65,8 +65,7 @@ static bool pack_rows(arena *scratch, const rank_rows *matrix, const route_end *
 
 static bool answer_lengths(rank_group *group, const route *way, int32_t *out, int32_t *in)
 {
-    return route_answer_lists(group, way, sizeof *out, (item_lists){NULL, out + 1},
-                              (item_lists){NULL, in + 1});
+    return route_answer(group, way, sizeof *out, (item_lists){NULL, out + 1}, (item_lists){NULL, in + 1});
 }
 
 /* Answers the requests that have come along the route. */
@@ -87,12 +86,12 @@ static bool deliver_rows(arena *scratch, rank_group *group, const rank_rows *mat
         return false;
     in->news = ARENA_NEW(scratch, int64_t, in->news_start[received]);
     return in->news &&
-           route_answer_lists(group, way, sizeof *in->news, (item_lists){out.news_start, out.news},
-                              (item_lists){in->news_start, in->news}) &&
-           route_answer_lists(group, way, sizeof *in->column, (item_lists){out.start, out.column},
-                              (item_lists){in->start, in->column}) &&
-           route_answer_lists(group, way, size, (item_lists){out.start, out.value},
-                              (item_lists){in->start, in->value});
+           route_answer(group, way, sizeof *in->news, (item_lists){out.news_start, out.news},
+                        (item_lists){in->news_start, in->news}) &&
+           route_answer(group, way, sizeof *in->column, (item_lists){out.start, out.column},
+                        (item_lists){in->start, in->column}) &&
+           route_answer(group, way, size, (item_lists){out.start, out.value},
+                        (item_lists){in->start, in->value});
 }
 
 /* Gives the columns their local numbers, and closes the gaps that dropped entries leave. False when out of

@@ -3,6 +3,7 @@
 #define RANKS_SHARE_H
 
 #include "ranks/rows.h"
+#include "sparse/csr.h"
 
 /* A row's number is the one that it came with, and its position is the one by which `ranges` deal it out. */
 typedef struct level_share {
@@ -28,5 +29,19 @@ bool share_by_regions(const workspace *work, rank_group *group, const rank_rows 
 /* Turns numbers into positions, in place. */
 bool share_find_positions(const workspace *work, rank_group *group, const level_share *share, int32_t block,
                           int32_t count, int64_t *numbers);
+
+/* A principal submatrix: the rank's own rows first, and then ghosts, layer by layer. */
+typedef struct extended_matrix {
+    csr a;
+    int32_t own;
+    int32_t complete; /* the rows before the last layer, which have all their entries */
+    int32_t bandwidth;
+    local_numbering numbers;
+} extended_matrix;
+
+/* With `layers` of ghosts, in whole nodes of `block` unknowns. The result's numbering depends
+ * on the pattern alone. */
+bool extend_matrix(const workspace *work, rank_group *group, const rank_rows *matrix,
+                   const level_share *share, int32_t block, int32_t layers, extended_matrix *result);
 
 #endif

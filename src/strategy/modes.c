@@ -45,8 +45,8 @@ static void add_rotations(const dense *points, body_frame frame, int32_t block, 
     }
 }
 
-bool rigid_body_modes(arena *keep, int32_t rows, int32_t block, const dense *points, body_frame frame,
-                      dense *modes)
+bool rigid_body_modes(arena *keep, int64_t first, int32_t rows, int32_t block, const dense *points,
+                      body_frame frame, dense *modes)
 {
     const int32_t dimension = points->values ? points->count : 0;
     const int32_t rotations = block >= dimension ? dimension * (dimension - 1) / 2 : 0;
@@ -56,8 +56,8 @@ bool rigid_body_modes(arena *keep, int32_t rows, int32_t block, const dense *poi
     if (!modes->values)
         return false;
     for (int32_t i = 0; i < rows; i++)
-        if (i % block < constants)
-            modes->values[(int64_t)(i % block) * rows + i] = 1.0;
+        if ((first + i) % block < constants)
+            modes->values[(first + i) % block * rows + i] = 1.0;
     if (count > constants)
         add_rotations(points, frame, block, modes, constants);
     return true;
@@ -126,7 +126,7 @@ static bool modes_of_nodes(arena *keep, const setup_input *in, int32_t block, de
 {
     dense points = in->hints->coordinates;
     return follow_order(keep, in->system->record.order, block, &points) &&
-           rigid_body_modes(keep, in->a->rows, block, &points, frame_of(&points), modes);
+           rigid_body_modes(keep, 0, in->a->rows, block, &points, frame_of(&points), modes);
 }
 
 bool modes_to_test(arena *keep, const setup_input *in, dense *modes)

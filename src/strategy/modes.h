@@ -16,9 +16,10 @@ typedef struct body_frame {
     double size; /* how far the body reaches from there along an axis */
 } body_frame;
 
-/* A constant in each unknown of a node, and the rotations where the points have values. */
-bool rigid_body_modes(arena *keep, int32_t rows, int32_t block, const dense *points, body_frame frame,
-                      dense *modes);
+/* A constant in each unknown of a node, and the rotations where the points have values. The rows are those
+ * from `first` on, which only without points may lie within a node. */
+bool rigid_body_modes(arena *keep, int64_t first, int32_t rows, int32_t block, const dense *points,
+                      body_frame frame, dense *modes);
 
 /* The unknowns to a node that the options or hints imply, or 0; and that number or else the one that the
  * matrix shows. */
