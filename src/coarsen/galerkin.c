@@ -267,7 +267,7 @@ galerkin_result galerkin_product(const workspace *work, const galerkin_input *in
         return GALERKIN_NO_MEMORY;
     for (int32_t t = 0; t < team_size(work->team); t++)
         job.least_energy[t] = 1.0;
-    job.out = (row_stream){work, rows, grain, sizeof(double), .tables = &job.fine_tables, in->most_entries};
+    job.out = (row_stream){work, rows, grain, sizeof(double), .tables = job.fine_tables, in->most_entries};
     if (!row_stream_fill_in_waves(&job.out, multiply_nodes, &job))
         return job.out.too_many ? GALERKIN_TOO_DENSE : GALERKIN_NO_MEMORY;
     *coarse = (csr){rows, rows, job.out.start, job.out.column, job.out.value};

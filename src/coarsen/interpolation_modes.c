@@ -27,7 +27,6 @@ typedef struct building {
     double *tentative;       /* T, row after row */
     double radius[RADIUS_SAMPLES];
     double omega;
-    thread_tables tables;
     uint32_t mask;
     row_stream out;
 } building;
@@ -137,7 +136,7 @@ static inline __attribute__((always_inline)) void smooth_row(const building *job
 static void smooth_rows(void *context, int32_t begin, int32_t end)
 {
     building *job = context;
-    void *table = thread_table(&job->tables);
+    void *table = thread_table(&job->out.tables);
     for (int32_t i = begin; i < end && table; i++) {
         row_piece *piece = row_stream_room(&job->out, job->a->start[i + 1] - job->a->start[i]);
         if (!piece)
@@ -199,9 +198,8 @@ bool smooth_interpolation(const workspace *work, const csr *a, const strength *l
                     .tentative = tentative,
                     .mask = window_mask(INT32_MAX, aggregates->count)};
     job.omega = smoothed ? choose_damping(&job) : 0.0;
-    job.tables = thread_tables_create(work, accumulator_bytes(job.mask, kept));
-    job.out =
-        (row_stream){work, a->rows, SMOOTHING_GRAIN, (size_t)kept * sizeof(float), .tables = &job.tables};
+    job.out = (row_stream){work, a->rows, SMOOTHING_GRAIN, .value_size = (size_t)kept * sizeof(float)};
+    job.out.tables = thread_tables_create(work, accumulator_bytes(job.mask, kept));
     if (!row_stream_fill_in_waves(&job.out, smooth_rows, &job))
         return false;
     *p = (transfer){a->rows, aggregates->count, kept, job.out.start, job.out.column, job.out.value};

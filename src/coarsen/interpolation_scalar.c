@@ -9,7 +9,6 @@ typedef struct smoothing {
     const strength *links;
     const labelling *aggregates;
     bool smoothed;
-    thread_tables tables;
     uint32_t mask;
     row_stream out;
 } smoothing;
@@ -90,7 +89,7 @@ static void smooth_rows(void *context, int32_t begin, int32_t end)
 {
     smoothing *job = context;
     const csr *a = &job->links->graph;
-    void *table = thread_table(&job->tables);
+    void *table = thread_table(&job->out.tables);
     row_piece *piece = row_stream_room(&job->out, a->start[end] - a->start[begin]);
     for (int32_t i = begin; i < end && table && piece; i++) {
         accumulator row = accumulator_on(table, job->mask, 1, 1);
@@ -109,8 +108,8 @@ bool interpolate_scalar(const workspace *work, const strength *links, const labe
     const int32_t span =
         span_of_labels(work, links->graph.columns, NULL, aggregates->label, 2 * (int64_t)links->bandwidth);
     smoothing job = {links, aggregates, smoothed, .mask = window_mask(span, aggregates->count)};
-    job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
-    job.out = (row_stream){work, rows, GRAIN, sizeof(float), .tables = &job.tables};
+    job.out = (row_stream){work, rows, GRAIN, .value_size = sizeof(float)};
+    job.out.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
     if (!row_stream_fill(&job.out, smooth_rows, &job))
         return false;
     *p = (transfer){rows, aggregates->count, 1, job.out.start, job.out.column, job.out.value};

@@ -64,7 +64,7 @@ static void unpack_rows(void *context, int32_t begin, int32_t end)
 bool transfer_from_slices(const workspace *work, const sliced *slices, transfer *map)
 {
     unpacking job = {.slices = slices};
-    job.out = (row_stream){work, slices->rows, ROW_GRAIN, sizeof(float), .tables = NULL};
+    job.out = (row_stream){work, slices->rows, ROW_GRAIN, .value_size = sizeof(float)};
     if (!row_stream_fill(&job.out, unpack_rows, &job))
         return false;
     *map = (transfer){slices->rows, map->columns, 1, job.out.start, job.out.column, job.out.value};

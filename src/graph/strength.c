@@ -30,7 +30,6 @@ typedef struct condensing {
     const csr *a;
     int32_t block;
     uint32_t mask;
-    thread_tables tables;
     row_stream out;
 } condensing;
 
@@ -38,7 +37,7 @@ static void condense_nodes(void *context, int32_t begin, int32_t end)
 {
     condensing *job = context;
     const csr *a = job->a;
-    void *table = thread_table(&job->tables);
+    void *table = thread_table(&job->out.tables);
     const uint32_t block = (uint32_t)job->block;
     for (int32_t node = begin; node < end && table; node++) {
         accumulator row = accumulator_on(table, job->mask, 1, 1);
@@ -74,8 +73,8 @@ static bool condense(const workspace *work, const csr *a, strength *links)
     const int32_t nodes = a->rows / links->block;
     condensing job = {
         .a = a, .block = links->block, .mask = window_mask(2 * (int64_t)links->bandwidth, nodes)};
-    job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
-    job.out = (row_stream){work, nodes, NODE_GRAIN, sizeof(double), .tables = &job.tables};
+    job.out = (row_stream){work, nodes, NODE_GRAIN, .value_size = sizeof(double)};
+    job.out.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
     if (!row_stream_fill(&job.out, condense_nodes, &job))
         return false;
     links->graph = (csr){nodes, nodes, job.out.start, job.out.column, job.out.value};

@@ -55,7 +55,6 @@ typedef struct growing {
     const int32_t *label;
     overlap_rule rule;
     int32_t *start, *owned;
-    thread_tables tables;
     uint32_t mask;
     row_stream out;
 } growing;
@@ -125,7 +124,7 @@ static bool grow_part(growing *job, int32_t part, void *table)
 static void grow_parts(void *context, int32_t begin, int32_t end)
 {
     growing *job = context;
-    void *table = thread_table(&job->tables);
+    void *table = thread_table(&job->out.tables);
     for (int32_t part = begin; part < end; part++)
         if (!table || !grow_part(job, part, table))
             return;
@@ -155,8 +154,8 @@ bool overlap_parts(const workspace *work, const strength *links, const labelling
     for (int32_t part = 0; part < parts->count; part++)
         span = max_int(span, job.owned[job.start[part + 1] - 1] - job.owned[job.start[part]]);
     job.mask = window_mask(span + 2 * (int64_t)rule.layers * links->bandwidth, nodes);
-    job.tables = thread_tables_create(work, ((size_t)job.mask + 1) * (sizeof(int32_t) + sizeof(bool)));
-    job.out = (row_stream){work, parts->count, grain, 0, .tables = &job.tables};
+    job.out = (row_stream){work, parts->count, grain, .value_size = 0};
+    job.out.tables = thread_tables_create(work, ((size_t)job.mask + 1) * (sizeof(int32_t) + sizeof(bool)));
     if (!row_stream_fill(&job.out, grow_parts, &job))
         return false;
     *sets = (subdomains){parts->count, job.out.start, job.out.column, owner, true, false};

@@ -37,7 +37,6 @@ typedef struct contraction {
     const int32_t *label;
     int32_t *start, *member;
     int32_t *joined_size;
-    thread_tables tables;
     uint32_t mask;
     row_stream out;
 } contraction;
@@ -56,7 +55,7 @@ static void contract_clusters(void *context, int32_t begin, int32_t end)
 {
     contraction *job = context;
     const csr *graph = job->graph;
-    void *table = thread_table(&job->tables);
+    void *table = thread_table(&job->out.tables);
     for (int32_t c = begin; c < end && table; c++) {
         accumulator row = accumulator_on(table, job->mask, 1, 1);
         int32_t size = 0;
@@ -92,8 +91,8 @@ static bool contract(const workspace *work, const cluster_graph *from, const dou
     job.joined_size = ARENA_NEW(work->scratch, int32_t, joins->count);
     if (!workspace_ok(work) || !group_by_label(work, rows, joins->label, joins->count, job.start, job.member))
         return false;
-    job.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
-    job.out = (row_stream){&passing, joins->count, CLUSTER_GRAIN, sizeof(double), .tables = &job.tables};
+    job.out = (row_stream){&passing, joins->count, CLUSTER_GRAIN, .value_size = sizeof(double)};
+    job.out.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
     if (!row_stream_fill(&job.out, contract_clusters, &job))
         return false;
     *to = (cluster_graph){{joins->count, joins->count, job.out.start, job.out.column, job.out.value},

@@ -91,8 +91,8 @@ static bool make_pieces(filling *job, int32_t count, team_body body)
 {
     row_stream *stream = job->stream;
     memset(stream->open, 0, (size_t)team_capacity(stream->work->team) * sizeof *stream->open);
-    if (stream->tables)
-        team_narrow_next_phase(stream->work->team, stream->tables->threads);
+    if (stream->tables.threads > 0)
+        team_narrow_next_phase(stream->work->team, stream->tables.threads);
     team_for(stream->work->team, count, body, job);
     const bool whole = workspace_ok(stream->work) && !arena_failed(stream->pieces);
     stream->too_many = whole && exceeds(stream, (double)atomic_load(&job->made));

@@ -16,8 +16,8 @@ typedef struct row_stream {
     /* The builder sets these, of which the last three may be zero. */
     const workspace *work;
     int32_t rows, grain;
-    size_t value_size;           /* in bytes for each entry */
-    const thread_tables *tables; /* that the body uses */
+    size_t value_size;    /* in bytes for each entry */
+    thread_tables tables; /* that the body uses */
     int64_t most_entries;
 
     /* The result, in work->keep. The body writes each row's length to start[row + 1]. */

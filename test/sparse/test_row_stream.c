@@ -49,7 +49,7 @@ START_TEST(each_row_is_built_once_and_lands_in_its_place)
 {
     budget account = {0};
     const workspace work = workspace_open(&account);
-    building job = {{&work, ROWS, GRAIN, sizeof(double), .tables = NULL}, .long_row = LONG_ROWS[_i / 2]};
+    building job = {{&work, ROWS, GRAIN, .value_size = sizeof(double)}, .long_row = LONG_ROWS[_i / 2]};
     ck_assert((_i % 2 ? row_stream_fill_in_waves : row_stream_fill)(&job.out, build_rows, &job));
     expect_rows(&job);
     workspace_close(&work);
@@ -74,7 +74,7 @@ START_TEST(every_allocation_can_fail)
     for (int64_t request = 1; !filled; request++) {
         budget account = {0};
         const workspace work = workspace_open(&account);
-        building job = {{&work, ROWS, GRAIN, sizeof(double), .tables = NULL}, .long_row = ROWS - 1};
+        building job = {{&work, ROWS, GRAIN, .value_size = sizeof(double)}, .long_row = ROWS - 1};
         account.refuse_in = request;
         filled = row_stream_fill_in_waves(&job.out, build_rows, &job);
         ck_assert(filled == (account.refuse_in > 0) && !job.out.too_many);
