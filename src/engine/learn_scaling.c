@@ -2,7 +2,7 @@
  * makes v the eigenvector of A v = lambda D v with the least lambda, which has no zeros, and inverse
  * iteration finds it. */
 #include "engine/steps.h"
-#include "graph/signs.h"
+#include "graph/strength.h"
 #include "runtime/minmax.h"
 #include "strategy/character.h"
 #include "strategy/learning.h"

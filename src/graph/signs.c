@@ -1,8 +1,7 @@
-/* Colours a spanning forest. Each node goes by the vote of its coloured neighbours, and waits for a clear one
- * as long as other nodes have that, so a positive entry of an obtuse or quadratic element does not mislead
- * it. */
-#include "graph/signs.h"
-
+/* Finds signs by colouring a spanning forest. Each node goes by the vote of its coloured neighbours, and
+ * waits for a clear one as long as other nodes have that, so a positive entry of an obtuse or quadratic
+ * element does not mislead it. */
+#include "graph/strength.h"
 #include "sparse/breadth_first.h"
 
 #include <math.h>

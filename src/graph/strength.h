@@ -27,6 +27,11 @@ bool is_scalar_problem(int32_t block, const dense *modes);
 bool strength_measure(const workspace *work, const csr *a, int32_t bandwidth, int32_t block,
                       const dense *modes, strength *result);
 
+/* Gives the unknowns the signs, 1 or -1, that make the strong connections negative, as they are for
+ * diffusion; exactly so wherever such signs exist. `scale` is diag(A)^-1/2. False when out of scratch memory.
+ */
+bool colour_signs(const workspace *work, const csr *a, const double *scale, double *sign);
+
 /* Both ends depend on each other, so they may share an aggregate. */
 static inline bool is_mutual(const strength *links, int32_t i, int32_t k)
 {

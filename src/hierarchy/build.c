@@ -210,16 +210,10 @@ setup_status hierarchy_build(const workspace *work, const hierarchy_recipe *reci
 static bool analyse_whole(const workspace *work, hierarchy *h, const csr *a, subspace_callback callback,
                           cholesky_cost *cost)
 {
-    const int32_t start[2] = {0, a->rows};
-    const subdomains whole = {1,
-                              start,
-                              ARENA_NEW(work->scratch, int32_t, a->rows),
-                              ARENA_ZEROED(work->scratch, int32_t, a->rows),
-                              true,
-                              false};
-    for (int32_t i = 0; i < a->rows && whole.member; i++)
-        whole.member[i] = i;
-    if (!whole.member || !whole.owner || !place_subdomains(work, h, 0, &whole, callback))
+    const workspace passing = workspace_keeping(work, work->scratch);
+    subdomains whole;
+    if (!partition_into_runs(&passing, a->rows, a->rows, false, &whole) ||
+        !place_subdomains(work, h, 0, &whole, callback))
         return false;
     batch *only = &h->levels[0].locals->batches[0];
     if (only->kind != BATCH_LANES)

@@ -21,8 +21,10 @@ bool partition_by_growing(const workspace *work, const strength *links, int32_t 
 /* Exactly `count` parts of equal size, at most the number of rows, by recursive bisection. */
 bool partition_by_count(const workspace *work, const csr *graph, int32_t count, labelling *parts);
 
-/* Short runs of consecutive unknowns, each solved by its diagonal alone. */
-bool partition_pointwise(const workspace *work, int32_t rows, subdomains *sets);
+/* Runs of consecutive unknowns, without overlap. If `pointwise`, each is solved by its diagonal alone. */
+bool partition_into_runs(const workspace *work, int32_t rows, int32_t length, bool pointwise,
+                         subdomains *sets);
+enum { POINTWISE_RUN = 64 }; /* a group of LANES such runs makes a task of a useful size */
 
 typedef struct overlap_rule {
     int32_t layers;

@@ -163,7 +163,7 @@ static bool partition(const void *context, const workspace *work, const level_pr
     const setup_input *in = context;
     const splitting_plan *plan = in->plan;
     if (plan->pointwise)
-        return partition_pointwise(work, problem->a.rows, sets);
+        return partition_into_runs(work, problem->a.rows, POINTWISE_RUN, true, sets);
     if (problem->depth == 0 && subdomains_are_given(plan, in->hints)) {
         const box_grid boxes = given_boxes(in);
         return in->hints->set_start ? given_sets(work, in, sets)
