@@ -82,15 +82,6 @@ static PetscErrorCode pass_block_size(plugin *self, PetscInt block_size)
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode withdraw_coordinates(plugin *self)
-{
-    PetscFunctionBegin;
-    if (self->nodes > 0)
-        SHINGLE_CALL(self, shingle_set_coordinates(self->solver, 0, 0, NULL));
-    self->nodes = 0;
-    PetscFunctionReturn(0);
-}
-
 /* Where GAMG looks if the matrix has none: on the first field of the preconditioner's DM, or of the matrix's.
  */
 static PetscErrorCode near_null_of_dm(PC pc, MatNullSpace *space)
@@ -138,8 +129,8 @@ PetscErrorCode plugin_pass_hints(PC pc)
     PetscFunctionBegin;
     PetscCall(MatGetBlockSize(pc->pmat, &block_size));
     PetscCall(pass_block_size(self, block_size));
-    if (self->rows > (int64_t)LARGEST_NODE * self->nodes)
-        PetscCall(withdraw_coordinates(self));
+    if (self->nodes > 0 && self->rows > (int64_t)LARGEST_NODE * self->nodes)
+        PetscCall(plugin_set_coordinates(pc, 0, 0, NULL));
     PetscCall(MatGetNearNullSpace(pc->pmat, &near_null));
     if (!near_null)
         PetscCall(near_null_of_dm(pc, &near_null));
@@ -153,13 +144,15 @@ PetscErrorCode plugin_pass_hints(PC pc)
     PetscFunctionReturn(0);
 }
 
-PetscErrorCode plugin_withdraw_hints(plugin *self)
+PetscErrorCode plugin_withdraw_hints(PC pc)
 {
+    plugin *self = pc->data;
     PetscFunctionBegin;
     PetscCall(pass_block_size(self, 1));
     PetscCall(pass_space(self, NULL, 0, shingle_set_near_null, &self->near_null));
     PetscCall(pass_space(self, NULL, 0, shingle_set_null_space, &self->null_space));
-    PetscCall(withdraw_coordinates(self));
+    if (self->nodes > 0)
+        PetscCall(plugin_set_coordinates(pc, 0, 0, NULL));
     PetscFunctionReturn(0);
 }
 

@@ -83,7 +83,7 @@ PetscErrorCode plugin_reset(PC pc);
  * carries, where they have changed. What exceeds the solver's limits is cut down to them, or left out. */
 PetscErrorCode plugin_pass_hints(PC pc);
 /* Withdraws those and the coordinates, but nothing that the application gave to the solver itself. */
-PetscErrorCode plugin_withdraw_hints(plugin *self);
+PetscErrorCode plugin_withdraw_hints(PC pc);
 
 /* A preconditioner is set up before it meets its method, so until then it goes by -ksp_type, or else expects
  * CG. */

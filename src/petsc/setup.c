@@ -82,6 +82,6 @@ PetscErrorCode plugin_reset(PC pc)
     self->refusal[0] = '\0';
     PetscCall(MatDestroy(&self->matrix));
     PetscCall(plugin_forget_transpose(self));
-    PetscCall(plugin_withdraw_hints(self));
+    PetscCall(plugin_withdraw_hints(pc));
     PetscFunctionReturn(0);
 }

@@ -43,16 +43,14 @@ static bool create(rank_builder *job, const hierarchy_recipe *recipe)
         (rank_hierarchy){job->group, .local = hierarchy_create(&job->work, recipe), .memory = memory,
                          .levels = ARENA_ZEROED(memory, rank_level, MOST_LEVELS)};
     const rank_rows *given = &job->drafts[0].given;
-    const size_t range_bytes = ((size_t)job->group->calls.count + 1) * sizeof(int64_t);
-    int64_t *ranges = arena_alloc(memory, 1, range_bytes);
-    if (!job->across->local || !job->across->levels || !ranges)
+    if (!job->across->local || !job->across->levels)
         return false;
     job->across->levels[0] =
         (rank_level){.block = recipe->finest.block,
-                     .given_ranges = memcpy(ranges, given->ranges, range_bytes),
+                     .given_ranges = ranks_number(job->group, memory, given->own.count),
                      .read = numbering_of_run(NULL, given->columns.first, given->own.count)};
     rank_level_tie(job->across, 0);
-    return true;
+    return job->across->levels[0].given_ranges != NULL;
 }
 
 /* The builder's drafts must outlast the arena that the local hierarchy keeps its own in. */

@@ -131,17 +131,13 @@ static bool extend_interpolation(coarsener *c, arena *entries, transfer *p)
 static bool number_unknowns(const coarsener *c, int32_t block, rank_level *coarse)
 {
     arena *memory = c->job->across->memory;
-    const int32_t ranks = c->job->group->calls.count;
     const int32_t others = (c->nodes.count - c->nodes.run) * block;
-    int64_t *ranges = ARENA_NEW(memory, int64_t, ranks + 1);
     coarse->block = block;
-    coarse->given_ranges = ranges;
+    coarse->given_ranges = ranks_number(c->job->group, memory, c->nodes.run * block);
     coarse->read = (local_numbering){c->nodes.first * block, c->nodes.run * block, c->nodes.count * block,
                                      .other = ARENA_NEW(memory, int64_t, others)};
-    if (!ranges || !coarse->read.other)
+    if (!coarse->given_ranges || !coarse->read.other)
         return false;
-    for (int32_t p = 0; p <= ranks; p++)
-        ranges[p] = c->ranges[p] * block;
     for (int32_t k = 0; k < others; k++)
         coarse->read.other[k] = c->nodes.other[k / block] * block + k % block;
     return true;

@@ -42,11 +42,8 @@ static bool check_null_vectors(const workspace *work, rank_group *group, const r
 /* product[c] = column c . v over all the ranks. */
 static bool dot_columns(rank_group *group, const dense *q, const double *v, double *product)
 {
-    for (int64_t c = 0; c < q->count; c++) {
-        product[c] = 0.0;
-        for (int32_t i = 0; i < q->rows; i++)
-            product[c] += q->values[c * q->rows + i] * v[i];
-    }
+    for (int64_t c = 0; c < q->count; c++)
+        product[c] = inner_product(q->rows, q->values + c * q->rows, v);
     return q->count == 0 || ranks_sum(group, q->count, product);
 }
 
