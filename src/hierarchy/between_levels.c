@@ -60,11 +60,10 @@ void interpolate_from(const cycle_workspace *cycle, int32_t l, const void *adden
 void solve_exactly(const cycle_workspace *cycle, int32_t l)
 {
     const level_vectors *own = &cycle->at[l];
-    const int32_t length = padded_length(cycle->h->levels[l].a.rows);
     const int32_t columns = cycle->kernels->columns;
+    const int64_t length = (int64_t)padded_length(cycle->h->levels[l].a.rows) * columns;
     team_begins(cycle->team, DOING_COARSEST);
     cycle->kernels->to_double(length, own->r, own->exact);
-    cholesky_solve(cycle->team, cycle->h->levels[l].exact, columns, own->exact,
-                   own->exact + (int64_t)length * columns);
+    cholesky_solve(cycle->team, cycle->h->levels[l].exact, columns, own->exact, own->exact + length);
     cycle->kernels->from_double(length, own->exact, own->z);
 }

@@ -8,18 +8,6 @@
 
 enum { ROW_PARTS = BLOCK_COLUMNS / WIDTH, WIDE_ROW_PARTS = BLOCK_COLUMNS / WIDE_WIDTH };
 
-static void columns_from_double(int32_t count, const double *x, void *y)
-{
-    for (int64_t c = 0; c < BLOCK_COLUMNS; c++)
-        from_double(count, x + c * count, (real *)y + c * count);
-}
-
-static void columns_to_double(int32_t count, const void *x, double *y)
-{
-    for (int64_t c = 0; c < BLOCK_COLUMNS; c++)
-        to_double(count, (const real *)x + c * count, y + c * count);
-}
-
 static void dot_each(int32_t count, const void *x, const double *y, double *products)
 {
     wide sum[2 * WIDE_ROW_PARTS] = {0}; /* even and odd rows apart, which hides the additions' latency */

@@ -120,8 +120,9 @@ typedef struct kernel_table {
      * rounds r to real in `rounded` unless that is NULL. */
     void (*advance)(int32_t count, const double *a, const void *p, const double *q, double *x, double *r,
                     void *rounded, double *squares);
-    void (*from_double)(int32_t count, const double *x, void *y);
-    void (*to_double)(int32_t count, const void *x, double *y);
+    /* These two count numbers, not rows, so they are the same for any columns. */
+    void (*from_double)(int64_t count, const double *x, void *y);
+    void (*to_double)(int64_t count, const void *x, double *y);
     /* y[k] = addend[k] + a x[index[k]], all real. addend may be NULL or y. */
     void (*gather)(int32_t count, const int32_t *index, double a, const void *x, const void *addend, void *y);
 

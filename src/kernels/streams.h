@@ -38,15 +38,15 @@ static void advance(int32_t count, const double *alpha, const void *p, const dou
     *square = wide_sum(squares);
 }
 
-static void from_double(int32_t count, const double *x, void *y)
+static void from_double(int64_t count, const double *x, void *y)
 {
-    for (int32_t k = 0; k < count / WIDE_WIDTH; k++)
+    for (int64_t k = 0; k < count / WIDE_WIDTH; k++)
         ((wide_real *)y)[k] = __builtin_convertvector(((const wide *)x)[k], wide_real);
 }
 
-static void to_double(int32_t count, const void *x, double *y)
+static void to_double(int64_t count, const void *x, double *y)
 {
-    for (int32_t k = 0; k < count; k += WIDE_WIDTH)
+    for (int64_t k = 0; k < count; k += WIDE_WIDTH)
         *(wide *)(y + k) = wide_load((const real *)x + k);
 }
 

@@ -88,8 +88,8 @@ const kernel_table COLUMN_TABLE = {
     .multiply_wide = multiply_columns_real,
     .multiply_mixed = multiply_columns_real,
 #endif
-    .from_double = columns_from_double,
-    .to_double = columns_to_double,
+    .from_double = from_double,
+    .to_double = to_double,
     .gather = gather_columns,
     .solve = solve_columns,
     .solve_compact = solve_compact_columns,

@@ -312,7 +312,7 @@ void finish_residual(const approximation *now, int32_t begin, int32_t end)
     wide_kernels(now)->dot(end - begin, r, r, sums_of_piece(now, begin));
     void *rounded = rounded_piece(now, begin, end);
     if (rounded)
-        now->pair.kernels->from_double(end - begin, r, rounded);
+        now->pair.kernels->from_double((int64_t)(end - begin) * columns_of(now), r, rounded);
 }
 
 static void residual_rows(void *context, int32_t begin, int32_t end)

@@ -157,7 +157,7 @@ static void store_factor(const factoring *job, batch *group, const assembly *fac
         memcpy(group->diagonal, factors->diagonal, diagonal_bytes);
         kernels->compact(entries, factors->lower, group->lower);
     } else {
-        kernels->from_double(2 * group->slots, factors->diagonal, group->diagonal);
+        kernels->from_double(2 * (int64_t)group->slots, factors->diagonal, group->diagonal);
         kernels->from_double(entries, factors->lower, group->lower);
     }
 }

@@ -17,10 +17,10 @@ bool batch_solve(thread_team *team, const local_set *locals, const kernel_table 
         return true;
     }
     bool solved = true;
-    kernels->to_double(group->slots, x, space);
+    const int64_t numbers = (int64_t)group->slots * kernels->columns;
+    kernels->to_double(numbers, x, space);
     if (group->kind == BATCH_LARGE) {
-        cholesky_solve(team, group->factor, kernels->columns, space,
-                       space + (int64_t)group->slots * kernels->columns);
+        cholesky_solve(team, group->factor, kernels->columns, space, space + numbers);
     } else {
         solved = locals->callback.solve(locals->callback.context, group->subdomain[0], group->shape.rows,
                                         space) == 0;
@@ -28,6 +28,6 @@ bool batch_solve(thread_team *team, const local_set *locals, const kernel_table 
             solved = isfinite(space[i]);
     }
     if (solved)
-        kernels->from_double(group->slots, space, x);
+        kernels->from_double(numbers, space, x);
     return solved;
 }

@@ -64,7 +64,7 @@ static void solve_compact_sleepily(const envelope *shape, const void *diagonal, 
     usual->solve_compact(shape, diagonal, lower, x);
 }
 
-static void widen_sleepily(int32_t count, const void *x, double *y)
+static void widen_sleepily(int64_t count, const void *x, double *y)
 {
     give_way();
     usual->to_double(count, x, y);
