@@ -12,30 +12,18 @@ static bool check_null_vectors(const workspace *work, rank_group *group, const r
 {
     const workspace passing = workspace_keeping(work, work->scratch);
     const sparse_rows *own = &matrix->own;
-    const double *value = own->value;
+    const csr a = {own->count, matrix->columns.count, own->start, own->column, own->value};
     const int64_t *columns = global_numbers(work->scratch, &matrix->columns, 0, matrix->columns.count);
     double *z = ARENA_NEW(work->scratch, double, matrix->columns.count);
     fetch_plan plan;
     if (!columns || !z ||
         !fetch_plan_create(&passing, group, matrix->ranges, matrix->columns.count, columns, &plan))
         return false;
-    for (int32_t c = 0; c < basis->count; c++) {
-        if (!fetch_entries(work, group, &plan, sizeof *z, basis->values + (int64_t)c * basis->rows, z))
+    for (int32_t c = 0; c < basis->count; c++)
+        if (!fetch_entries(work, group, &plan, sizeof *z, basis->values + (int64_t)c * basis->rows, z) ||
+            null_vector_check(&a, (null_vector){z, 1.0}, c, NULL, matrix->columns.first, group->why) !=
+                SHINGLE_OK)
             return false;
-        for (int32_t i = 0; i < own->count; i++) {
-            double sum = 0.0, size = 0.0;
-            for (int32_t k = own->start[i]; k < own->start[i + 1]; k++) {
-                sum += value[k] * z[own->column[k]];
-                size += fabs(value[k]);
-            }
-            if (fabs(sum) > NULL_ROUNDING * size)
-                return RANK_FAILS(
-                    group, SHINGLE_ERROR_OPTION,
-                    "null-space: A times vector %d is not zero (row %lld); vectors of low energy "
-                    "belong in near-null",
-                    c + 1, (long long)columns[i] + 1);
-        }
-    }
     return true;
 }
 

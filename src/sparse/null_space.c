@@ -7,12 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-/* One vector of a basis. */
-typedef struct null_vector {
-    const double *values; /* NULL for the constant */
-    double largest;
-} null_vector;
-
 static int32_t count_of(const dense *declared)
 {
     return declared->values ? declared->count : 1;
@@ -32,28 +26,30 @@ static double entry_of(null_vector z, int32_t i)
     return z.values ? z.values[i] / z.largest : 1.0;
 }
 
-static bool row_vanishes(const csr *a, int32_t i, null_vector z)
+shingle_error null_vector_check(const csr *a, null_vector z, int32_t c, const int32_t *order, int64_t first,
+                                failure *why)
 {
-    double sum = 0.0;
-    double size = 0.0;
-    for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
-        sum += a->value[k] * entry_of(z, a->column[k]);
-        size += fabs(a->value[k]);
+    for (int32_t i = 0; i < a->rows; i++) {
+        double sum = 0.0;
+        double size = 0.0;
+        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
+            sum += a->value[k] * entry_of(z, a->column[k]);
+            size += fabs(a->value[k]);
+        }
+        if (!(fabs(sum) <= NULL_ROUNDING * size))
+            return FAIL(why, SHINGLE_ERROR_OPTION,
+                        "null-space: A times vector %d is not zero (row %lld); vectors of low energy "
+                        "belong in near-null",
+                        c + 1, (long long)first + (order ? order[i] : i) + 1);
     }
-    return fabs(sum) <= NULL_ROUNDING * size;
+    return SHINGLE_OK;
 }
 
 shingle_error null_space_check(const dense *declared, const csr *a, const import_record *record, failure *why)
 {
-    for (int32_t c = 0; c < count_of(declared); c++) {
-        const null_vector z = vector_of(declared, c);
-        for (int32_t i = 0; i < a->rows; i++)
-            if (!row_vanishes(a, i, z))
-                return FAIL(why, SHINGLE_ERROR_OPTION,
-                            "null-space: A times vector %d is not zero (row %d); vectors of low energy "
-                            "belong in near-null",
-                            c + 1, callers_row(record, i) + 1);
-    }
+    for (int32_t c = 0; c < count_of(declared); c++)
+        if (null_vector_check(a, vector_of(declared, c), c, record->order, 0, why) != SHINGLE_OK)
+            return why->code;
     return SHINGLE_OK;
 }
 

@@ -38,6 +38,17 @@ static inline bool null_space_has_constants_only(const null_space *space)
     return space->layer_count == 0 || !space->layers[space->layer_count - 1].values;
 }
 
+/* One vector of a basis. */
+typedef struct null_vector {
+    const double *values; /* NULL for the constant */
+    double largest;
+} null_vector;
+
+/* Refuses vector c of a basis unless A z = 0. The caller knows row i as first + order[i], or without an order
+ * as first + i. */
+shingle_error null_vector_check(const csr *a, null_vector z, int32_t c, const int32_t *order, int64_t first,
+                                failure *why);
+
 /* Below, a declared basis without values stands for the constants, and NULL for none. */
 
 /* Refuses a basis that the imported matrix does not take to zero. */
