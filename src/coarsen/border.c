@@ -1,4 +1,5 @@
-#include "coarsen/border.h"
+/* What is left of a level without its ghosts; see level_border. */
+#include "coarsen/coarsening.h"
 
 bool without_ghosts(arena *memory, const csr *a, int32_t rows, csr *own)
 {
