@@ -57,8 +57,7 @@ typedef struct hierarchy {
 
 /* Builds and factors the levels. Between the two it releases work->keep, where the recipe's own arrays may
  * lie. Each phase is paid for from the allowance, which may be NULL, before it begins. What is built must be
- * destroyed
- * whatever the status. */
+ * destroyed whatever the status. */
 setup_status hierarchy_build(const workspace *work, const hierarchy_recipe *recipe, allowance *limit,
                              hierarchy **built);
 

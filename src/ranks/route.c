@@ -154,31 +154,26 @@ bool fetch_plan_create(const workspace *work, rank_group *group, const int64_t *
     return true;
 }
 
-static void fetch_through(const rank_group *group, const fetch_plan *plan, size_t size, const char *from,
-                          char *to, char *buffer)
+void fetch_reals(const rank_group *group, const fetch_plan *plan, size_t size, const void *from, void *to)
 {
     const route *way = &plan->way;
-    char *received = buffer + (size_t)way->arriving.items * size;
-    gather(way->arriving.items, plan->asked, size, from, buffer);
+    char *received = (char *)plan->buffer + (size_t)way->arriving.items * size;
+    gather(way->arriving.items, plan->asked, size, from, plan->buffer);
     if (plan->run > 0)
-        memcpy(to, from + (size_t)plan->run_first * size, (size_t)plan->run * size);
-    carry(group, way, true, size, (item_lists){NULL, buffer}, (item_lists){NULL, received});
+        memcpy(to, (const char *)from + (size_t)plan->run_first * size, (size_t)plan->run * size);
+    carry(group, way, true, size, (item_lists){NULL, plan->buffer}, (item_lists){NULL, received});
     if (way->leaving.items > 0)
-        gather(way->leaving.items, way->place, size, received, to + (size_t)plan->run * size);
+        gather(way->leaving.items, way->place, size, received, (char *)to + (size_t)plan->run * size);
 }
 
 bool fetch_entries(const workspace *work, rank_group *group, const fetch_plan *plan, size_t size,
                    const void *from, void *to)
 {
-    char *buffer =
+    fetch_plan sized = *plan; /* with a buffer for entries of this size */
+    sized.buffer =
         arena_alloc(work->scratch, (int64_t)plan->way.arriving.items + plan->way.leaving.items, size);
-    if (!buffer || !ranks_agree(group))
+    if (!sized.buffer || !ranks_agree(group))
         return false;
-    fetch_through(group, plan, size, from, to, buffer);
+    fetch_reals(group, &sized, size, from, to);
     return true;
-}
-
-void fetch_reals(const rank_group *group, const fetch_plan *plan, size_t size, const void *from, void *to)
-{
-    fetch_through(group, plan, size, from, to, (char *)plan->buffer);
 }
