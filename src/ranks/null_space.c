@@ -20,7 +20,7 @@ static bool check_null_vectors(const workspace *work, rank_group *group, const r
         !fetch_plan_create(&passing, group, matrix->ranges, matrix->columns.count, columns, &plan))
         return false;
     for (int32_t c = 0; c < basis->count; c++)
-        if (!fetch_entries(work, group, &plan, sizeof *z, basis->values + (int64_t)c * basis->rows, z) ||
+        if (!fetch_entries(work, group, &plan, sizeof *z, dense_column(basis, c), z) ||
             null_vector_check(&a, (null_vector){z, 1.0}, c, NULL, matrix->columns.first, group->why) !=
                 SHINGLE_OK)
             return false;
@@ -30,8 +30,8 @@ static bool check_null_vectors(const workspace *work, rank_group *group, const r
 /* product[c] = column c . v over all the ranks. */
 static bool dot_columns(rank_group *group, const dense *q, const double *v, double *product)
 {
-    for (int64_t c = 0; c < q->count; c++)
-        product[c] = inner_product(q->rows, q->values + c * q->rows, v);
+    for (int32_t c = 0; c < q->count; c++)
+        product[c] = inner_product(q->rows, dense_column(q, c), v);
     return q->count == 0 || ranks_sum(group, q->count, product);
 }
 
@@ -39,9 +39,9 @@ bool project_out_across(rank_group *group, const dense *q, double *x, double *pa
 {
     if (!dot_columns(group, q, x, parts))
         return false;
-    for (int64_t c = 0; c < q->count; c++)
+    for (int32_t c = 0; c < q->count; c++)
         for (int32_t i = 0; i < q->rows; i++)
-            x[i] -= parts[c] * q->values[c * q->rows + i];
+            x[i] -= parts[c] * dense_column(q, c)[i];
     return true;
 }
 
@@ -50,9 +50,8 @@ static bool orthonormalise_across(arena *scratch, rank_group *group, dense *q)
 {
     double *parts = ARENA_NEW(scratch, double, q->count);
     dense kept = {q->rows, 0, q->values};
-    for (int64_t c = 0; c < q->count && parts; c++) {
-        double *v = memmove(q->values + (int64_t)kept.count * q->rows, q->values + c * q->rows,
-                            (size_t)q->rows * sizeof *v);
+    for (int32_t c = 0; c < q->count && parts; c++) {
+        double *v = memmove(dense_column(q, kept.count), dense_column(q, c), (size_t)q->rows * sizeof *v);
         const dense itself = {q->rows, 1, v};
         double before = 0.0, after = 0.0;
         if (!dot_columns(group, &itself, v, &before) || !project_out_across(group, &kept, v, parts) ||

@@ -120,9 +120,9 @@ static bool fetch_modes(rank_builder *job, int32_t l)
         return true;
     modes->values = ARENA_NEW(job->work.keep, double, (int64_t)at->part.rows * given->count);
     bool fetched = modes->values != NULL;
-    for (int64_t c = 0; c < given->count && fetched; c++)
-        fetched = fetch_entries(&job->work, job->group, &at->inward, sizeof(double),
-                                given->values + c * given->rows, modes->values + c * at->part.rows);
+    for (int32_t c = 0; c < given->count && fetched; c++)
+        fetched = fetch_entries(&job->work, job->group, &at->inward, sizeof(double), dense_column(given, c),
+                                dense_column(modes, c));
     return fetched;
 }
 
