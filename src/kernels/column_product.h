@@ -17,8 +17,8 @@ KERNEL_INLINE void NAMED(store_row)(const PACK *sum, const RESULT *addend, NUMBE
 {
     enum { STEP = sizeof(PACK) / sizeof(NUMBER) };
     for (int64_t p = 0, at = i * BLOCK_COLUMNS; p < BLOCK_COLUMNS / STEP; p++, at += STEP)
-        *(RESULT_PACK *)(y + at) = __builtin_convertvector(
-            addend ? RESULT_LOAD(addend + at) + sign * sum[p] : sign * sum[p], RESULT_PACK);
+        *(NAMED(results) *)(y + at) = __builtin_convertvector(
+            addend ? RESULT_LOAD(addend + at) + sign * sum[p] : sign * sum[p], NAMED(results));
 }
 
 static void NAMED(multiply_uneven_columns)(const slice *rows, int64_t origin, const real *x,

@@ -1,9 +1,10 @@
 /* The product of slices with a real vector. table.h includes this once for each kind of product, having
  * defined NUMBER (the matrix's type), PACK (a vector of those), PACK_LOAD and PACK_GATHER (a PACK from
- * reals), FOUR_LOAD (four NUMBERs from reals), RESULT (the type of addend and y), RESULT_LOAD, RESULT_PACK
- * and NAMED. */
+ * reals), FOUR_LOAD (four NUMBERs from reals), RESULT (the type of addend and y), RESULT_LOAD and NAMED. */
 
 #include "kernels/node_product.h"
+
+typedef RESULT NAMED(results) VECTOR_OF(RESULT, sizeof(PACK) / sizeof(NUMBER));
 
 /* sum += the off-diagonal part of a mirrored slice times x, where `own` is x at its first row. */
 KERNEL_INLINE void NAMED(add_mirrored)(const slice *rows, const real *own, PACK *sum)
@@ -95,8 +96,8 @@ KERNEL_INLINE void NAMED(multiply_padded)(const slice *rows, bool centred, const
         NAMED(add_columns)(rows, SLICE_FAR, centred, value, x, centre, sum);
 #pragma GCC unroll 8
     for (int32_t p = 0; p < COUNT; p++)
-        *(RESULT_PACK *)(y + p * STEP) = __builtin_convertvector(
-            addend ? RESULT_LOAD(addend + p * STEP) + sign * sum[p] : sign * sum[p], RESULT_PACK);
+        *(NAMED(results) *)(y + p * STEP) = __builtin_convertvector(
+            addend ? RESULT_LOAD(addend + p * STEP) + sign * sum[p] : sign * sum[p], NAMED(results));
 }
 
 static void NAMED(multiply)(const slice *slices, int32_t first, int32_t last, const void *x,
@@ -130,5 +131,4 @@ static void NAMED(multiply)(const slice *slices, int32_t first, int32_t last, co
 #undef FOUR_LOAD
 #undef RESULT
 #undef RESULT_LOAD
-#undef RESULT_PACK
 #undef NAMED

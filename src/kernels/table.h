@@ -14,7 +14,6 @@
 #define FOUR_LOAD(x) (*(const four_reals *)(x))
 #define RESULT real
 #define RESULT_LOAD vector_load
-#define RESULT_PACK vector
 #define NAMED(name) name##_real
 #include "kernels/product.h"
 
@@ -26,7 +25,6 @@
 #define FOUR_LOAD four_widened
 #define RESULT double
 #define RESULT_LOAD(x) (*(const wide *)(x))
-#define RESULT_PACK wide
 #define NAMED(name) name##_wide
 #include "kernels/product.h"
 
@@ -37,7 +35,6 @@
 #define FOUR_LOAD four_widened
 #define RESULT real
 #define RESULT_LOAD wide_load
-#define RESULT_PACK wide_real
 #define NAMED(name) name##_mixed
 #include "kernels/product.h"
 #endif

@@ -57,9 +57,8 @@ static PetscErrorCode destroy(PC pc)
 {
     plugin *self = pc->data;
     PetscFunctionBegin;
+    PetscCall(plugin_reset(pc));
     shingle_destroy(self->solver);
-    PetscCall(MatDestroy(&self->matrix));
-    PetscCall(plugin_forget_transpose(self));
     PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", NULL));
     PetscCall(PetscFree(pc->data));
     PetscFunctionReturn(0);
