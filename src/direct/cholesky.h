@@ -49,7 +49,7 @@ double cholesky_least_pivot(const cholesky *factor);
 /* The doubles of work space that a solve for that many vectors needs. Known once the pattern is analysed. */
 int64_t cholesky_work_size(const cholesky *factor, int32_t columns);
 
-/* X = A^-1 X for 1 or BLOCK_COLUMNS vectors, with entry c of row i at x[i * columns + c]. It allocates
+/* X = A^-1 X for 1 or BUNDLE_COLUMNS vectors, with entry c of row i at x[i * columns + c]. It allocates
  * nothing and only reads the factor, so calls with separate `work` may overlap. */
 void cholesky_solve(thread_team *team, const cholesky *factor, int32_t columns, double *x, double *work);
 

@@ -9,10 +9,10 @@ enum {
     SHARED_FACTOR = 1 << 16, /* entries from which the leaves are worth a phase */
     RUN_ENTRIES = 1 << 15,   /* of a trunk's panel in one item: some ten microseconds */
     PERMUTED_ROWS = 1 << 14,
-    AHEAD = 16 /* rows of a block that are being fetched for the permutation */
+    AHEAD = 16 /* rows of a bundle that are being fetched for the permutation */
 };
 
-/* One sweep through the factor, for one vector or for a block of BLOCK_COLUMNS. */
+/* One sweep through the factor, for one vector or for a bundle of BUNDLE_COLUMNS. */
 typedef struct sweep {
     const cholesky *factor;
     int32_t columns; /* of all that follows */
@@ -57,15 +57,15 @@ static void permute_vector(void *context, int32_t begin, int32_t end)
         job.to[k] = job.from[job.source[k]];
 }
 
-static void permute_block(void *context, int32_t begin, int32_t end)
+static void permute_bundle(void *context, int32_t begin, int32_t end)
 {
     const permutation job = *(const permutation *)context;
-    const size_t row_bytes = BLOCK_COLUMNS * sizeof *job.to;
-    task_writes(job.to + (int64_t)begin * BLOCK_COLUMNS, (size_t)(end - begin) * row_bytes);
+    const size_t row_bytes = BUNDLE_COLUMNS * sizeof *job.to;
+    task_writes(job.to + (int64_t)begin * BUNDLE_COLUMNS, (size_t)(end - begin) * row_bytes);
     for (int64_t k = begin; k < end; k++) {
         if (k + AHEAD < end)
-            __builtin_prefetch(job.from + (int64_t)job.source[k + AHEAD] * BLOCK_COLUMNS);
-        memcpy(job.to + k * BLOCK_COLUMNS, job.from + (int64_t)job.source[k] * BLOCK_COLUMNS, row_bytes);
+            __builtin_prefetch(job.from + (int64_t)job.source[k + AHEAD] * BUNDLE_COLUMNS);
+        memcpy(job.to + k * BUNDLE_COLUMNS, job.from + (int64_t)job.source[k] * BUNDLE_COLUMNS, row_bytes);
     }
 }
 
@@ -204,7 +204,7 @@ void cholesky_solve(thread_team *team, const cholesky *factor, int32_t columns, 
 {
     sweep job = {.factor = factor, .columns = columns, .y = work};
     job.partial = row_of(&job, factor->size + factor->most_slots);
-    const team_range_body permute = columns == 1 ? permute_vector : permute_block;
+    const team_range_body permute = columns == 1 ? permute_vector : permute_bundle;
     const int32_t leaves_at_once = factor->cost.entries < SHARED_FACTOR ? max_int(factor->leaf_count, 1) : 1;
     team_for_ranges(team, factor->size, PERMUTED_ROWS, permute, &(permutation){factor->original, x, work});
     team_for_ranges(team, factor->leaf_count, leaves_at_once, forward_leaves, &job);

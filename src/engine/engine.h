@@ -69,7 +69,7 @@ static inline operator_pair engine_pair(const engine *e)
     return cycle_pair(&e->work, e->system, e->m.cycle);
 }
 
-/* CG for 1 or BLOCK_COLUMNS columns on the pinned system, with a cycle of its own, all in `memory`. False if
+/* CG for 1 or BUNDLE_COLUMNS columns on the pinned system, with a cycle of its own, all in `memory`. False if
  * there is no room. */
 bool engine_open_cg(const engine *e, arena *memory, int32_t columns, cg_run *run);
 

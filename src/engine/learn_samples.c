@@ -1,4 +1,4 @@
-/* Learns samples of the slow vectors by inverse iteration on a block: A X = D V Theta, solved roughly with
+/* Learns samples of the slow vectors by inverse iteration on a bundle: A X = D V Theta, solved roughly with
  * the hierarchy in force, and then V and Theta from the Ritz pairs of X. Each aggregate later picks from them
  * what it needs. */
 #include "engine/steps.h"
@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { K = BLOCK_COLUMNS };
+enum { K = BUNDLE_COLUMNS };
 
 /* Beside the largest eigenvalue of X^T A X, one that stands for a dependent column. */
 static const double dependent = 1e-13;

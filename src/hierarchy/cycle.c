@@ -30,7 +30,7 @@ cycle_workspace *cycle_workspace_create(const workspace *work, const hierarchy *
         arena_zeroed(work->keep, 1, sizeof *cycle + (size_t)h->level_count * sizeof *cycle->at);
     if (cycle)
         *cycle = (cycle_workspace){
-            work->team, h, columns == 1 ? h->kernels : work->kernels->for_blocks[h->kernels->precision]};
+            work->team, h, columns == 1 ? h->kernels : work->kernels->for_bundles[h->kernels->precision]};
     for (int32_t l = 0; cycle && l < h->level_count; l++)
         if (!create_vectors(work, cycle, l))
             return NULL;

@@ -18,7 +18,7 @@ typedef struct round_summary {
     bool with_coarse;   /* the additive cycle's coarse problem is among the survivors */
 } round_summary;
 
-/* For 1 or BLOCK_COLUMNS columns of a usable hierarchy, in work->keep. NULL when out of memory. */
+/* For 1 or BUNDLE_COLUMNS columns of a usable hierarchy, in work->keep. NULL when out of memory. */
 cycle_workspace *cycle_workspace_create(const workspace *work, const hierarchy *h, int32_t columns);
 
 /* Makes what the referee's faults will need, in the hierarchy and in work->keep. False when out of memory. */

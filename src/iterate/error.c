@@ -8,7 +8,6 @@
 #include "strategy/recipe.h"
 
 #include <math.h>
-#include <string.h>
 
 /* The hierarchy's least pivot mu is the energy of some vector, as a share of what its diagonal entries alone
  * would give. Such vectors can make the error some hundred times the backward error over mu, and where a
@@ -45,35 +44,18 @@ enum {
 
 /* ---- From the solve's own vectors ---- */
 
-/* x . x, x . b, x . r, x . D x, |D^-1 r|^2 and |d|^2, for the last correction d. */
-enum { X_X, X_B, X_R, X_D_X, JACOBI_SQUARE, CORRECTION_SQUARE, SUM_COUNT };
+/* x . x, x . b, x . r, x . D x and |D^-1 r|^2 */
+enum { X_X, X_B, X_R, X_D_X, JACOBI_SQUARE, SUM_COUNT };
 
-static void sum_rows(void *context, int32_t begin, int32_t end)
+static void square_correction(void *context, int32_t begin, int32_t end)
 {
-    const iteration *it = context;
-    const approximation *now = &it->now;
-    double sums[SUM_COUNT][LANES] = {{0}};
-    for (int32_t first = begin; first < min_int(end, now->rows); first += LANES) {
-        const double *x = now->x + first, *b = it->rhs.b + first, *r = now->r + first;
-        double diagonal[LANES] = {0};
-        _Alignas(64) double d[LANES];
-        if (!now->pair.system->apply)
-            sliced_diagonals(&now->pair.system->matrix, first / LANES, diagonal);
-        now->pair.kernels->to_double(LANES, real_from(now->pair.kernels, now->d, first), d);
-#pragma omp simd
-        for (int32_t l = 0; l < LANES; l++) {
-            const double jacobi = diagonal[l] > 0.0 ? r[l] / diagonal[l] : 0.0;
-            sums[X_X][l] += x[l] * x[l];
-            sums[X_B][l] += x[l] * b[l];
-            sums[X_R][l] += x[l] * r[l];
-            sums[X_D_X][l] += x[l] * diagonal[l] * x[l];
-            sums[JACOBI_SQUARE][l] += jacobi * jacobi;
-            sums[CORRECTION_SQUARE][l] += d[l] * d[l];
-        }
-    }
-    double *totals = memset(sums_of_piece(now, begin), 0, SUM_COUNT * sizeof *totals);
-    for (int32_t k = 0; k < SUM_COUNT * LANES; k++)
-        totals[k / LANES] += sums[k / LANES][k % LANES];
+    const approximation *now = context;
+    const precision kind = now->pair.kernels->precision;
+    double sum = 0.0;
+#pragma omp simd reduction(+ : sum)
+    for (int32_t i = begin; i < end; i++)
+        sum += real_get(kind, now->d, i) * real_get(kind, now->d, i);
+    *sums_of_piece(now, begin) = sum;
 }
 
 static double mean_rate(const iteration *it)
@@ -92,15 +74,17 @@ static double mean_rate(const iteration *it)
  * low energy, rounding leaves an error there that no correction shows.
  *
  * The third is |D^-1 r|, which is nearly a lower bound, and which a few huge rows cannot hide. */
-static double error_from_steps(const iteration *it, const double *sums)
+static double error_from_steps(iteration *it, const double *sums)
 {
     const double rho = mean_rate(it);
-    const double correction = it->result->steps > it->record.head_steps ? sqrt(sums[CORRECTION_SQUARE])
-                                                                        : it->record.head_correction;
+    for_pieces_of_rows(&it->now, square_correction, &it->now);
+    const double correction =
+        it->result->steps > it->record.head_steps ? sqrt(total_of(&it->now, 0)) : it->record.head_correction;
     const double growth = rho < 1.0 ? (1.0 + rho) / (1.0 - rho) : (double)it->result->steps;
     const double along_x = sums[X_B] > 0.0 ? fabs(sums[X_R]) / sums[X_B] * sqrt(sums[X_X]) : 0.0;
     const double last_rate = min_real(it->now.norm / it->record.corrected_norm, 1.0);
-    return max_real(correction * last_rate * growth, max_real(along_x, sqrt(sums[JACOBI_SQUARE])));
+    return max_real(correction * last_rate * growth,
+                    max_real(along_x, it->now.pair.system->apply ? 0.0 : sqrt(sums[JACOBI_SQUARE])));
 }
 
 /* ---- By a probe ---- */
@@ -242,9 +226,10 @@ static double absolute_error(iteration *it, double backward_error)
     if (measures && hierarchy_is_direct(h))
         return measured_error(it, usual_effort(it));
     double sums[SUM_COUNT];
-    for_pieces_of_rows(&it->now, sum_rows, it);
-    for (int32_t k = 0; k < SUM_COUNT; k++)
-        sums[k] = total_of(&it->now, k);
+    const double *x = it->now.x, *r = it->now.r;
+    const weighted_product terms[] = {
+        {x, x, 0, 0}, {x, it->rhs.b, 0, 0}, {x, r, 0, 0}, {x, x, 1, 0}, {r, r, -1, -1}};
+    weighted_products(&it->now, 1.0, SUM_COUNT, terms, sums);
     const double error = measures ? measured_error(it, usual_effort(it)) : error_from_steps(it, sums);
     if (isnan(error) || !may_hide_vectors(it, sums))
         return error;

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-/* What the blocks of inverse iteration and its modes take for each row. */
+/* What the bundles of inverse iteration and its modes take for each row. */
 enum { LEARNING_BYTES = 600 };
 
 static bool time_is_up(void *it)

@@ -9,15 +9,15 @@
 #include <string.h>
 
 enum {
-    /* A step for a block costs about three for one vector. */
+    /* A step for a bundle costs about three for one vector. */
     FEWEST_COLUMNS = 4,
-    /* What a block and its cycle take for each row. */
-    BLOCK_BYTES = 600,
+    /* What a bundle and its cycle take for each row. */
+    BUNDLE_BYTES = 600,
     /* Beside the earlier solve's steps. A column that needs more goes on alone, where `auto` can help it. */
     PATIENCE = 2,
     /* With one factor, a column that needs more is at the level of rounding. */
     REFINING_STEPS = 3,
-    FIRST_BLOCK_STEPS = 60
+    FIRST_BUNDLE_STEPS = 60
 };
 
 /* Of tol, to leave room for the drift of an updated residual. */
@@ -34,16 +34,16 @@ static bool is_plain(const solve_context *context, const iteration_settings *set
            settings->stop == STOP_RESIDUAL && settings->atol == 0.0 && settings->time_limit == 0.0;
 }
 
-static bool open_block(const engine *e, head_start *start)
+static bool open_bundle(const engine *e, head_start *start)
 {
     if (start->memory && start->generation == e->generation)
         return true;
     head_start_free(start);
-    if (!budget_has_room(e->account, (int64_t)BLOCK_BYTES * e->system->rows))
+    if (!budget_has_room(e->account, (int64_t)BUNDLE_BYTES * e->system->rows))
         return false;
     start->memory = arena_sibling(e->work.keep);
     start->generation = e->generation;
-    const bool opened = start->memory && engine_open_cg(e, start->memory, BLOCK_COLUMNS, &start->cg);
+    const bool opened = start->memory && engine_open_cg(e, start->memory, BUNDLE_COLUMNS, &start->cg);
     arena_release(e->work.scratch);
     if (!opened)
         head_start_free(start);
@@ -51,7 +51,7 @@ static bool open_block(const engine *e, head_start *start)
 }
 
 /* Between steps the direction's image is free, and holds the columns one after another. So the interleaved
- * blocks are passed over once for all of them. */
+ * bundles are passed over once for all of them. */
 static double *column_of(const cg_run *cg, int32_t c)
 {
     return cg->old.image[0] + (int64_t)c * cg->now.length;
@@ -62,14 +62,14 @@ static void interleave_rows(void *context, int32_t begin, int32_t end)
     const head_start *start = context;
     const cg_run *cg = &start->cg;
     for (int64_t i = begin; i < end; i++)
-        for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
-            cg->now.r[i * BLOCK_COLUMNS + c] = start->loaded[c] ? column_of(cg, c)[i] : 0.0;
-    memset(cg->now.x + (int64_t)begin * BLOCK_COLUMNS, 0, BLOCK_COLUMNS * doubles_in(begin, end));
+        for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
+            cg->now.r[i * BUNDLE_COLUMNS + c] = start->loaded[c] ? column_of(cg, c)[i] : 0.0;
+    memset(cg->now.x + (int64_t)begin * BUNDLE_COLUMNS, 0, BUNDLE_COLUMNS * doubles_in(begin, end));
 }
 
 /* A right-hand side that cannot be loaded is left at zero, for its own solve to refuse. */
-static void load_block(const solve_context *context, const double *b, double tol, head_start *start,
-                       double *goal)
+static void load_bundle(const solve_context *context, const double *b, double tol, head_start *start,
+                        double *goal)
 {
     const engine *e = context->engine;
     const workspace keeping = workspace_keeping(&e->work, context->vectors);
@@ -77,7 +77,7 @@ static void load_block(const solve_context *context, const double *b, double tol
     right_hand_side rhs = {.given = b};
     failure why;
     const bool opened = open_vectors(&keeping, e->system, &now, &rhs, "b", &why) != SHINGLE_ERROR_MEMORY;
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++) {
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++) {
         rhs.given = c < start->count ? b + (int64_t)c * now.rows : NULL;
         rhs.b = column_of(&start->cg, c);
         memset(rhs.b + e->system->rows, 0, doubles_in(e->system->rows, start->cg.now.length));
@@ -92,11 +92,11 @@ static void load_block(const solve_context *context, const double *b, double tol
 static void separate_rows(void *context, int32_t begin, int32_t end)
 {
     const cg_run *cg = context;
-    double squares[BLOCK_COLUMNS] = {0};
+    double squares[BUNDLE_COLUMNS] = {0};
     for (int64_t i = begin; i < end; i++) {
-        for (int32_t c = 0; c < BLOCK_COLUMNS; c++) {
-            const double d = real_get(cg->now.pair.kernels->precision, cg->now.d, i * BLOCK_COLUMNS + c);
-            column_of(cg, c)[i] = cg->now.x[i * BLOCK_COLUMNS + c];
+        for (int32_t c = 0; c < BUNDLE_COLUMNS; c++) {
+            const double d = real_get(cg->now.pair.kernels->precision, cg->now.d, i * BUNDLE_COLUMNS + c);
+            column_of(cg, c)[i] = cg->now.x[i * BUNDLE_COLUMNS + c];
             squares[c] += d * d;
         }
     }
@@ -107,12 +107,12 @@ static void separate_rows(void *context, int32_t begin, int32_t end)
 static double worst_excess(const cg_run *cg, const double *goal)
 {
     double worst = 0.0;
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
         worst = cg->now.norms[c] > goal[c] ? max_real(cg->now.norms[c] / goal[c], worst) : worst;
     return worst;
 }
 
-/* False if the block has stopped since it is slow. */
+/* False if the bundle has stopped since it is slow. */
 static bool take_steps(const engine *e, const double *goal, int64_t most, bool watched, head_start *start)
 {
     const setup_input in = engine_input(e, NULL);
@@ -121,7 +121,7 @@ static bool take_steps(const engine *e, const double *goal, int64_t most, bool w
         if (watched && start->steps > 0 &&
             is_slow(&in, watch_step(&watch, e->m.h, 1.0, worst_excess(&start->cg, goal), 1.0)))
             return false;
-        for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+        for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
             start->norm_before[c] = start->cg.now.norms[c];
         (void)cg_step(&start->cg);
     }
@@ -142,20 +142,20 @@ void head_start_make(const solve_context *context, const iteration_settings *set
     const engine *e = context->engine;
     start->count = start->next = 0;
     if (count < FEWEST_COLUMNS || !may_start(context, earlier) || !is_plain(context, settings) ||
-        !open_block(e, start))
+        !open_bundle(e, start))
         return;
     const int64_t usual = earlier                       ? PATIENCE * earlier->steps
                           : hierarchy_is_direct(e->m.h) ? REFINING_STEPS
-                                                        : FIRST_BLOCK_STEPS;
-    double goal[BLOCK_COLUMNS];
-    start->count = min_int(count, BLOCK_COLUMNS);
-    load_block(context, b, settings->tol, start, goal);
+                                                        : FIRST_BUNDLE_STEPS;
+    double goal[BUNDLE_COLUMNS];
+    start->count = min_int(count, BUNDLE_COLUMNS);
+    load_bundle(context, b, settings->tol, start, goal);
     /* After a slow start, the first column goes on alone, and the others wait for what `auto` makes of it. */
     if (!take_steps(e, goal, settings->max_steps >= 0 ? min_long(usual, settings->max_steps) : usual,
                     !earlier, start))
         start->count = 1;
     for_pieces_of_rows(&start->cg.now, separate_rows, &start->cg);
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
         start->correction[c] = sqrt(total_of(&start->cg.now, c));
     start->counts = cycle_take_counts(start->cg.now.pair.context);
     start->count = start->steps > 0 ? start->count : 0;

@@ -9,17 +9,17 @@
 struct head_start {
     arena *memory;
     cg_run cg;
-    int64_t generation;  /* of the engine, when the block was opened */
+    int64_t generation;  /* of the engine, when the bundle was opened */
     int32_t count, next; /* its columns, and the one that the next solve takes */
     int64_t steps;
     round_counts counts;
-    bool loaded[BLOCK_COLUMNS]; /* the others are zero */
-    double norm_before[BLOCK_COLUMNS],
-        correction[BLOCK_COLUMNS]; /* the norms of r and of d in the last step */
+    bool loaded[BUNDLE_COLUMNS]; /* the others are zero */
+    double norm_before[BUNDLE_COLUMNS],
+        correction[BUNDLE_COLUMNS]; /* the norms of r and of d in the last step */
 };
 
-/* Gives a start to the first BLOCK_COLUMNS of `count` right-hand sides, in view of how an earlier one with
- * these settings went, unless that is NULL. It gives none, and that is no error, if a block would not pay,
+/* Gives a start to the first BUNDLE_COLUMNS of `count` right-hand sides, in view of how an earlier one with
+ * these settings went, unless that is NULL. It gives none, and that is no error, if a bundle would not pay,
  * has no room, or would hide steps from a referee. `start` is zeros at first. */
 void head_start_make(const solve_context *context, const iteration_settings *settings,
                      const solve_result *earlier, int32_t count, const double *b, head_start *start);

@@ -21,7 +21,7 @@ typedef struct stopping_state {
 typedef struct step_record {
     double start_norm, first_norm, best_norm; /* the second is raised after damage */
     double corrected_norm;  /* of the residual behind the last correction; 0 if that is gone */
-    int64_t head_steps;     /* taken in a block, */
+    int64_t head_steps;     /* taken in a bundle, */
     double head_correction; /* and the norm of the last correction there */
     bool from_zero;         /* the next step is to forget the iterate */
     int64_t best_step, monitored_step;

@@ -80,27 +80,14 @@ void recompute_residual(iteration *it)
 /* In units of eps |D x|: room for long rows, and for the sum over the steps. */
 static const double rounding_margin = 1024.0;
 
-static void weigh_iterate(void *context, int32_t begin, int32_t end)
-{
-    const iteration *it = context;
-    const linear_system *system = it->now.pair.system;
-    double sum = 0.0;
-    for (int32_t i = begin; i < min_int(end, it->now.rows); i++) {
-        /* The bound keeps a damaged diagonal from excusing itself. */
-        const double term = it->now.x[i] * min_real(fabs(sliced_diagonal(&system->matrix, i)),
-                                                    system->record.survey.most_diagonal);
-        sum += term * term;
-    }
-    *sums_of_piece(&it->now, begin) = sum;
-}
-
 /* |D x| stands for the size of the terms that cancel in A x. */
 static double size_of_terms(iteration *it)
 {
     if (it->now.pair.system->apply) /* its entries are unknown, so half the digits are allowed */
         return it->rhs.norm / sqrt(DBL_EPSILON);
-    for_pieces_of_rows(&it->now, weigh_iterate, it);
-    return sqrt(total_of(&it->now, 0));
+    double square = 0.0;
+    weighted_products(&it->now, 1.0, 1, &(weighted_product){it->now.x, it->now.x, 1, 1}, &square);
+    return sqrt(square);
 }
 
 bool rounding_explains(iteration *it, double gap)

@@ -7,7 +7,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 enum { MOST_NULL_VECTORS = 16, MOST_RESTARTS = 3 };
 /* A search may take as many steps as the solve has, within the first two bounds. Where a verdict of
@@ -33,28 +32,13 @@ typedef struct sizes {
     double mass, residual, energy; /* z . D z, and beside it the two above */
 } sizes;
 
-static void measure_rows(void *context, int32_t begin, int32_t end)
+static sizes sizes_of(const approximation *now)
 {
-    const approximation *now = context;
-    double sums[3] = {0};
-    for (int32_t first = begin; first < min_int(end, now->rows); first += LANES) {
-        const double *z = now->x + first, *r = now->r + first;
-        double diagonal[LANES];
-        sliced_diagonals(&now->pair.system->matrix, first / LANES, diagonal);
-        for (int32_t l = 0; l < min_int(LANES, now->rows - first); l++) {
-            sums[0] += z[l] * diagonal[l] * z[l];
-            sums[1] += r[l] / diagonal[l] * r[l];
-            sums[2] -= z[l] * r[l];
-        }
-    }
-    memcpy(sums_of_piece(now, begin), sums, sizeof sums);
-}
-
-static sizes sizes_of(approximation *now)
-{
-    for_pieces_of_rows(now, measure_rows, now);
-    const double mass = total_of(now, 0);
-    return (sizes){mass, sqrt(total_of(now, 1) / mass), total_of(now, 2) / mass};
+    const weighted_product terms[] = {
+        {now->x, now->x, 1, 0}, {now->r, now->r, -1, 0}, {now->x, now->r, 0, 0}};
+    double sums[3];
+    weighted_products(now, 1.0, 3, terms, sums);
+    return (sizes){sums[0], sqrt(sums[1] / sums[0]), -sums[2] / sums[0]};
 }
 
 /* Takes the known null vectors out of z, and recomputes r = -A z. */

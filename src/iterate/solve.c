@@ -3,7 +3,6 @@
 #include "iterate/iteration.h"
 
 #include <math.h>
-#include <string.h>
 
 /* A start whose residual is this much larger than b is worse than none, whatever its energy. */
 static const double useless_start = 1e12;
@@ -17,7 +16,7 @@ static shingle_error load_surviving_start(iteration *it, const double *x0)
     return load_start(&it->now, &it->rhs, lost ? it->now.r : x0, it->why);
 }
 
-/* The block's steps count as this solve's. */
+/* The bundle's steps count as this solve's. */
 static void take_head_start(iteration *it, head_start *head)
 {
     it->record.corrected_norm = head->norm_before[head->next];
@@ -47,15 +46,12 @@ static bool zero_is_better(const iteration *it)
 
 static void start_from(iteration *it, bool guessed)
 {
-    if (!guessed) {
-        copy_vector(&it->now, it->rhs.b, it->now.r);
-        residual_changed(&it->now);
-    } else if (it->rhs.norm > 0.0 && it->context->lost_in_start) {
+    guessed &= it->rhs.norm > 0.0;
+    if (guessed && it->context->lost_in_start)
         rebuild_lost_entries(it, it->context->lost_in_start);
-    } else if (it->rhs.norm > 0.0) {
+    else if (guessed)
         recompute_residual(it);
-    }
-    if (guessed && (it->rhs.norm == 0.0 || zero_is_better(it)))
+    if (!guessed || zero_is_better(it))
         start_at_zero(it);
     restart_method(it);
     it->record.start_norm = it->now.norm;

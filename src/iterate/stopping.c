@@ -4,7 +4,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 /* The residual divided by the diagonal may miss the tolerance by this factor. Where the plain residual
  * understates it by far, it is the only test, of a b that has few entries that count; then it must beat the
@@ -121,28 +120,6 @@ bool looks_converged(const iteration *it)
            (it->settings.stop == STOP_BACKWARD && isinf(it->stop.least_excess) && it->now.norm <= goal(it));
 }
 
-static void weigh_rows(void *context, int32_t begin, int32_t end)
-{
-    const iteration *it = context;
-    const linear_system *system = it->now.pair.system;
-    const double unit = sqrt(system->record.survey.least_diagonal) / it->rhs.norm;
-    double residual = 0.0, given = 0.0, iterate = 0.0;
-    for (int32_t first = begin; first < min_int(end, it->now.rows); first += LANES) {
-        const double *r = it->now.r + first, *b = it->rhs.b + first, *x = it->now.x + first;
-        const int32_t count = min_int(LANES, it->now.rows - first);
-        double diagonal[LANES];
-        sliced_diagonals(&system->matrix, first / LANES, diagonal);
-#pragma omp simd reduction(+ : residual, given, iterate)
-        for (int32_t l = 0; l < count; l++) {
-            const double inverse = unit / diagonal[l];
-            residual += (r[l] * inverse) * (r[l] * inverse);
-            given += (b[l] * inverse) * (b[l] * inverse);
-            iterate += (x[l] * unit) * (x[l] * unit);
-        }
-    }
-    memcpy(sums_of_piece(&it->now, begin), (const double[]){residual, given, iterate}, 3 * sizeof(double));
-}
-
 /* |D^-1 r|, |D^-1 b| and |x|, in some common unit. */
 typedef struct scaled_norms {
     double residual, given, iterate;
@@ -150,9 +127,12 @@ typedef struct scaled_norms {
 
 static scaled_norms weigh(iteration *it)
 {
-    for_pieces_of_rows(&it->now, weigh_rows, it);
-    return (scaled_norms){sqrt(total_of(&it->now, 0)), sqrt(total_of(&it->now, 1)),
-                          sqrt(total_of(&it->now, 2))};
+    const double *r = it->now.r, *b = it->rhs.b, *x = it->now.x;
+    const weighted_product terms[] = {{r, r, -1, -1}, {b, b, -1, -1}, {x, x, 0, 0}};
+    double squares[3];
+    weighted_products(&it->now, sqrt(it->now.pair.system->record.survey.least_diagonal) / it->rhs.norm, 3,
+                      terms, squares);
+    return (scaled_norms){sqrt(squares[0]), sqrt(squares[1]), sqrt(squares[2])};
 }
 
 /* A few huge rows, as from penalised boundary values, can make |r| / |b| tiny while all the others are wrong.
@@ -238,7 +218,7 @@ void confirm(iteration *it)
  * tolerance it would accept a far worse one. */
 static double backward_tolerance(iteration *it)
 {
-    const scaled_norms norms = it->now.pair.system->apply ? (scaled_norms){0.0, 1.0, 1.0} : weigh(it);
+    const scaled_norms norms = weigh(it);
     const double scaled = norms.residual / (scaled_slack * (norms.given + norms.iterate));
     return pow(10.0, ceil(log10(2.0 * max_real(DBL_EPSILON, max_real(it->result->backward_error, scaled)))));
 }

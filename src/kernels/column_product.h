@@ -6,8 +6,8 @@ KERNEL_INLINE void NAMED(add_row)(NUMBER a, const real *x, int64_t j, const PACK
 {
     enum { STEP = sizeof(PACK) / sizeof(NUMBER) };
 #pragma GCC unroll 4
-    for (int32_t p = 0; p < BLOCK_COLUMNS / STEP; p++) {
-        const PACK term = PACK_LOAD(x + j * BLOCK_COLUMNS + p * STEP);
+    for (int32_t p = 0; p < BUNDLE_COLUMNS / STEP; p++) {
+        const PACK term = PACK_LOAD(x + j * BUNDLE_COLUMNS + p * STEP);
         sum[p] += a * (centre ? term - centre[p] : term);
     }
 }
@@ -16,7 +16,7 @@ KERNEL_INLINE void NAMED(add_row)(NUMBER a, const real *x, int64_t j, const PACK
 KERNEL_INLINE void NAMED(store_row)(const PACK *sum, const RESULT *addend, NUMBER sign, int64_t i, RESULT *y)
 {
     enum { STEP = sizeof(PACK) / sizeof(NUMBER) };
-    for (int64_t p = 0, at = i * BLOCK_COLUMNS; p < BLOCK_COLUMNS / STEP; p++, at += STEP)
+    for (int64_t p = 0, at = i * BUNDLE_COLUMNS; p < BUNDLE_COLUMNS / STEP; p++, at += STEP)
         *(NAMED(results) *)(y + at) = __builtin_convertvector(
             addend ? RESULT_LOAD(addend + at) + sign * sum[p] : sign * sum[p], NAMED(results));
 }
@@ -26,13 +26,13 @@ static void NAMED(multiply_uneven_columns)(const slice *rows, int64_t origin, co
 {
     const int32_t *start = rows->index;
     for (int32_t l = 0; l < LANES; l++) {
-        double sum[BLOCK_COLUMNS] = {0}; /* since a row may be very long */
+        double sum[BUNDLE_COLUMNS] = {0}; /* since a row may be very long */
         for (int32_t k = start[l]; k < start[l + 1]; k++)
 #pragma omp simd
-            for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+            for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
                 sum[c] += (double)((const NUMBER *)rows->values)[k] *
-                          x[(int64_t)start[LANES + 1 + k] * BLOCK_COLUMNS + c];
-        for (int64_t c = 0, at = (origin + l) * BLOCK_COLUMNS; c < BLOCK_COLUMNS; c++, at++)
+                          x[(int64_t)start[LANES + 1 + k] * BUNDLE_COLUMNS + c];
+        for (int64_t c = 0, at = (origin + l) * BUNDLE_COLUMNS; c < BUNDLE_COLUMNS; c++, at++)
             y[at] = (RESULT)((addend ? addend[at] : 0) + sign * sum[c]);
     }
 }
@@ -40,7 +40,7 @@ static void NAMED(multiply_uneven_columns)(const slice *rows, int64_t origin, co
 KERNEL_INLINE void NAMED(multiply_group_columns)(const slice *rows, int32_t l, int32_t height, int64_t origin,
                                                  const real *x, const RESULT *addend, NUMBER sign, RESULT *y)
 {
-    enum { COUNT = BLOCK_COLUMNS * sizeof(NUMBER) / sizeof(PACK) };
+    enum { COUNT = BUNDLE_COLUMNS * sizeof(NUMBER) / sizeof(PACK) };
     const node_row group = ((const node_row *)rows->index)[l];
     const int64_t width = rows->width;
     const int32_t *column = (const int32_t *)((const node_row *)rows->index + LANES) + group.list;
@@ -77,7 +77,7 @@ KERNEL_INLINE void NAMED(multiply_padded_columns)(const slice *rows, slice_layou
                                                   int64_t origin, const real *x, const RESULT *addend,
                                                   NUMBER sign, RESULT *y)
 {
-    enum { COUNT = BLOCK_COLUMNS * sizeof(NUMBER) / sizeof(PACK), GROUP = COUNT > 2 ? 2 : 4 };
+    enum { COUNT = BUNDLE_COLUMNS * sizeof(NUMBER) / sizeof(PACK), GROUP = COUNT > 2 ? 2 : 4 };
     const int32_t *far = rows->index;
     const uint16_t *near = rows->index;
     const int64_t stride = layout == SLICE_MIRRORED ? rows->base : LANES;

@@ -1,12 +1,12 @@
-/* The kernels for blocks of BLOCK_COLUMNS vectors. A row of a block fills ROW_PARTS registers, so each number
- * of a matrix is read once for all the columns, and nothing is gathered. */
+/* The kernels for bundles of BUNDLE_COLUMNS vectors. A row of a bundle fills ROW_PARTS registers, so each
+ * number of a matrix is read once for all the columns, and nothing is gathered. */
 #ifndef KERNELS_COLUMNS_H
 #define KERNELS_COLUMNS_H
 
 #include "kernels/lanes.h"
 #include "kernels/streams.h"
 
-enum { ROW_PARTS = BLOCK_COLUMNS / WIDTH, WIDE_ROW_PARTS = BLOCK_COLUMNS / WIDE_WIDTH };
+enum { ROW_PARTS = BUNDLE_COLUMNS / WIDTH, WIDE_ROW_PARTS = BUNDLE_COLUMNS / WIDE_WIDTH };
 
 static void dot_each(int32_t count, const void *x, const double *y, double *products)
 {
@@ -15,14 +15,14 @@ static void dot_each(int32_t count, const void *x, const double *y, double *prod
 #pragma GCC unroll 8
         for (int32_t p = 0; p < 2 * WIDE_ROW_PARTS; p++)
             sum[p] += wide_load((const real *)x + (k + p) * WIDE_WIDTH) * ((const wide *)y)[k + p];
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
         products[c] = (sum[c / WIDE_WIDTH] + sum[WIDE_ROW_PARTS + c / WIDE_WIDTH])[c % WIDE_WIDTH];
 }
 
 static void add_each(int32_t count, const void *x, const double *a, const void *w, void *y)
 {
     vector factor[ROW_PARTS];
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++)
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
         factor[c / WIDTH][c % WIDTH] = (real)a[c];
     for (int64_t k = 0; k < (int64_t)count * ROW_PARTS; k += ROW_PARTS)
         for (int32_t p = 0; p < ROW_PARTS; p++)
@@ -62,7 +62,7 @@ static void gather_columns(int32_t count, const int32_t *index, double a, const 
     }
 }
 
-/* In x, WIDTH lanes of one row take BLOCK_COLUMNS registers, and the rows lie this many apart. */
+/* In x, WIDTH lanes of one row take BUNDLE_COLUMNS registers, and the rows lie this many apart. */
 enum { LANE_ROW = LANES * ROW_PARTS };
 
 /* x = L^-1 S x on WIDTH lanes. Returns the end of the factor. */
@@ -72,17 +72,17 @@ KERNEL_INLINE const char *forward_columns(const envelope *shape, const vector *d
     const real unit = is_compact ? (real)1 / COMPACT_ONE : (real)1;
     for (int32_t i = 0; i < shape->rows; i++) {
         const int32_t width = shape->width[i];
-        vector sum[BLOCK_COLUMNS] = {0};
+        vector sum[BUNDLE_COLUMNS] = {0};
         for (int32_t k = 0; k < width; k++) {
             const vector entry = lower_entry(row, is_compact, k);
 #pragma GCC unroll 8
-            for (int32_t m = 0; m < BLOCK_COLUMNS; m++)
+            for (int32_t m = 0; m < BUNDLE_COLUMNS; m++)
                 sum[m] += entry[m / ROW_PARTS] * x[(i - width + k) * LANE_ROW + m];
         }
         const vector own = diagonal[2 * i * PARTS] * diagonal[(2 * i + 1) * PARTS];
         const vector rest = unit * diagonal[(2 * i + 1) * PARTS];
 #pragma GCC unroll 8
-        for (int32_t m = 0; m < BLOCK_COLUMNS; m++)
+        for (int32_t m = 0; m < BUNDLE_COLUMNS; m++)
             x[i * LANE_ROW + m] = x[i * LANE_ROW + m] * own[m / ROW_PARTS] - sum[m] * rest[m / ROW_PARTS];
         row += (size_t)width * LANES * (is_compact ? sizeof(int16_t) : sizeof(real));
     }
@@ -98,9 +98,9 @@ KERNEL_INLINE void backward_columns(const envelope *shape, const vector *diagona
         const int32_t width = shape->width[i];
         const vector own = diagonal[2 * i * PARTS] * diagonal[(2 * i + 1) * PARTS];
         const vector rest = unit * diagonal[(2 * i + 1) * PARTS];
-        vector share[BLOCK_COLUMNS];
+        vector share[BUNDLE_COLUMNS];
 #pragma GCC unroll 8
-        for (int32_t m = 0; m < BLOCK_COLUMNS; m++) {
+        for (int32_t m = 0; m < BUNDLE_COLUMNS; m++) {
             share[m] = x[i * LANE_ROW + m] * rest[m / ROW_PARTS];
             x[i * LANE_ROW + m] *= own[m / ROW_PARTS];
         }
@@ -108,7 +108,7 @@ KERNEL_INLINE void backward_columns(const envelope *shape, const vector *diagona
         for (int32_t k = width - 1; k >= 0; k--) {
             const vector entry = lower_entry(row, is_compact, k);
 #pragma GCC unroll 8
-            for (int32_t m = 0; m < BLOCK_COLUMNS; m++)
+            for (int32_t m = 0; m < BUNDLE_COLUMNS; m++)
                 x[(i - width + k) * LANE_ROW + m] -= entry[m / ROW_PARTS] * share[m];
         }
     }
@@ -117,7 +117,7 @@ KERNEL_INLINE void backward_columns(const envelope *shape, const vector *diagona
 KERNEL_INLINE void solve_lanes(const envelope *shape, const vector *diagonal, const char *lower,
                                bool is_compact, vector *x)
 {
-    for (int32_t p = 0; p < PARTS; p++, diagonal++, x += BLOCK_COLUMNS) {
+    for (int32_t p = 0; p < PARTS; p++, diagonal++, x += BUNDLE_COLUMNS) {
         const char *first = lower + (size_t)p * (is_compact ? sizeof(vector_compact) : sizeof(vector));
         backward_columns(shape, diagonal, forward_columns(shape, diagonal, first, is_compact, x), is_compact,
                          x);

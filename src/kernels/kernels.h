@@ -12,8 +12,8 @@
 /* Rows in a slice, and subdomains in a group. The data layout is the same for every instruction set. */
 enum { LANES = 16 };
 
-/* The vectors in a block. They are interleaved: entry c of row i lies at i BLOCK_COLUMNS + c. */
-enum { BLOCK_COLUMNS = 8 };
+/* The vectors in a bundle. They are interleaved: entry c of row i lies at i BUNDLE_COLUMNS + c. */
+enum { BUNDLE_COLUMNS = 8 };
 
 /* In the order of the option's choices. Only a plan can leave it open. */
 typedef enum precision { PRECISION_AUTO, PRECISION_SINGLE, PRECISION_DOUBLE, PRECISION_COUNT } precision;
@@ -94,12 +94,12 @@ typedef struct transfer {
     float *value;
 } transfer;
 
-/* In a table for blocks of vectors, each kernel does to every column what it says of one vector. Such a table
- * lacks lane_sums, stream and set-up's kernels. */
+/* In a table for bundles of vectors, each kernel does to every column what it says of one vector. Such a
+ * table lacks lane_sums, stream and set-up's kernels. */
 typedef struct kernel_table {
     precision precision;
-    int32_t columns;  /* 1 or BLOCK_COLUMNS */
-    size_t real_size; /* the bytes of one row of a real vector or block */
+    int32_t columns;  /* 1 or BUNDLE_COLUMNS */
+    size_t real_size; /* the bytes of one row of a real vector or bundle */
 
     /* y = addend + sign A x on slices first .. last - 1, all real. addend may be NULL or y. */
     void (*multiply)(const slice *slices, int32_t first, int32_t last, const void *x, const void *addend,
@@ -160,7 +160,7 @@ typedef enum instruction_set { KERNEL_AUTO, KERNEL_PORTABLE, KERNEL_AVX2, KERNEL
 
 typedef struct kernel_set {
     const char *name;
-    const kernel_table *in[PRECISION_COUNT], *for_blocks[PRECISION_COUNT]; /* by precision */
+    const kernel_table *in[PRECISION_COUNT], *for_bundles[PRECISION_COUNT]; /* by precision */
 } kernel_set;
 
 /* NULL if this processor cannot run that set. */

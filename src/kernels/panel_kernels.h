@@ -2,7 +2,7 @@
  *
  * A panel is some columns of L, stored row by row. Its first `width` rows are the diagonal block D, with the
  * diagonal inverted and nothing of use above it. Solves may read, but do not use, PANEL_SLACK numbers past a
- * panel's end. Vectors have 1 or BLOCK_COLUMNS interleaved `columns`. Nothing needs to be aligned or padded.
+ * panel's end. Vectors have 1 or BUNDLE_COLUMNS interleaved `columns`. Nothing needs to be aligned or padded.
  */
 #ifndef KERNELS_PANEL_KERNELS_H
 #define KERNELS_PANEL_KERNELS_H

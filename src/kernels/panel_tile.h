@@ -11,8 +11,8 @@ enum {
     TILE_ROWS = 6,
     TILE_VECTORS = 2,
     TILE_COLUMNS = TILE_VECTORS * WIDTH,
-    /* The vectors of a tile that works on a block of BLOCK_COLUMNS. */
-    BLOCK_VECTORS = BLOCK_COLUMNS < (int)TILE_COLUMNS ? 1 : TILE_VECTORS,
+    /* The vectors of a tile that works on a block of BUNDLE_COLUMNS. */
+    BLOCK_VECTORS = BUNDLE_COLUMNS < (int)TILE_COLUMNS ? 1 : TILE_VECTORS,
     LINE_NUMBERS = 8 /* doubles in a cache line */
 };
 
@@ -97,13 +97,13 @@ KERNEL_INLINE void multiply_tile(int32_t rows, int32_t vectors, int32_t depth, t
 KERNEL_INLINE void subtract_block_tile(int32_t rows, int32_t depth, tile_factor a, const double *y,
                                        const int32_t *index, double *x)
 {
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c += BLOCK_VECTORS * WIDTH) {
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c += BLOCK_VECTORS * WIDTH) {
         tile_sums sums;
-        multiply_tile(rows, BLOCK_VECTORS, depth, a, y + c, BLOCK_COLUMNS, &sums);
+        multiply_tile(rows, BLOCK_VECTORS, depth, a, y + c, BUNDLE_COLUMNS, &sums);
 #pragma GCC unroll 6
         for (int32_t r = 0; r < rows; r++)
             for (int32_t v = 0; v < BLOCK_VECTORS; v++)
-                subtract_from(x + (int64_t)(index ? index[r] : r) * BLOCK_COLUMNS + c + v * WIDTH,
+                subtract_from(x + (int64_t)(index ? index[r] : r) * BUNDLE_COLUMNS + c + v * WIDTH,
                               sums.of[r][v]);
     }
 }

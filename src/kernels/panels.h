@@ -21,15 +21,15 @@ KERNEL_INLINE double invert_pivot(double pivot, double diagonal, double *fractio
 /* The rows become the columns of a block. If they are too few, the last fills it up. */
 KERNEL_INLINE void rows_to_block(const double *rows, int32_t width, int32_t count, int32_t end, double *block)
 {
-    const double *row[BLOCK_COLUMNS];
-    for (int32_t r = 0; r < BLOCK_COLUMNS; r++)
+    const double *row[BUNDLE_COLUMNS];
+    for (int32_t r = 0; r < BUNDLE_COLUMNS; r++)
         row[r] = rows + (r < count ? r : count - 1) * width;
     for (int32_t k = 0; k < end; k++) {
-        for (int32_t c = 0; c < BLOCK_COLUMNS; c += WIDTH) {
+        for (int32_t c = 0; c < BUNDLE_COLUMNS; c += WIDTH) {
             vector part = {0};
             for (int32_t l = 0; l < WIDTH; l++)
                 part[l] = row[c + l][k];
-            vector_store(block + k * BLOCK_COLUMNS + c, part);
+            vector_store(block + k * BUNDLE_COLUMNS + c, part);
         }
     }
 }
@@ -37,36 +37,36 @@ KERNEL_INLINE void rows_to_block(const double *rows, int32_t width, int32_t coun
 KERNEL_INLINE void block_to_rows(const double *block, int32_t begin, int32_t end, double *rows, int32_t width,
                                  int32_t count)
 {
-    if (count == BLOCK_COLUMNS) {
+    if (count == BUNDLE_COLUMNS) {
         for (int32_t k = begin; k < end; k++)
-            for (int32_t r = 0; r < BLOCK_COLUMNS; r++)
-                rows[r * width + k] = block[k * BLOCK_COLUMNS + r];
+            for (int32_t r = 0; r < BUNDLE_COLUMNS; r++)
+                rows[r * width + k] = block[k * BUNDLE_COLUMNS + r];
         return;
     }
     for (int32_t r = 0; r < count; r++)
         for (int32_t k = begin; k < end; k++)
-            rows[r * width + k] = block[k * BLOCK_COLUMNS + r];
+            rows[r * width + k] = block[k * BUNDLE_COLUMNS + r];
 }
 
 /* Factors the corner where a block's rows meet the diagonal. Column c of the block is row c of the corner. */
 KERNEL_INLINE void factor_corner(double *corner, int32_t size, const double *diagonal, double *pivots)
 {
     for (int32_t j = 0; j < size; j++) {
-        substitute_row(corner + j, BLOCK_COLUMNS, 0, j, 1.0, j, corner);
-        const double inverse = invert_pivot(corner[j * BLOCK_COLUMNS + j], diagonal[j], &pivots[j]);
+        substitute_row(corner + j, BUNDLE_COLUMNS, 0, j, 1.0, j, corner);
+        const double inverse = invert_pivot(corner[j * BUNDLE_COLUMNS + j], diagonal[j], &pivots[j]);
         substitute_row(corner, 0, 0, 0, inverse, j, corner);
-        corner[j * BLOCK_COLUMNS + j] = inverse;
+        corner[j * BUNDLE_COLUMNS + j] = inverse;
     }
 }
 
-/* Row i of L solves D l_i^T = s_i^T, so BLOCK_COLUMNS rows at a time are a triangular solve for a block. */
+/* Row i of L solves D l_i^T = s_i^T, so BUNDLE_COLUMNS rows at a time are a triangular solve for a block. */
 static void eliminate(double *panel, int32_t width, int32_t begin, int32_t end, const double *diagonal,
                       double *pivots)
 {
-    _Alignas(64) double block[PANEL_WIDTH * BLOCK_COLUMNS];
-    for (int32_t top = begin; top < end; top += BLOCK_COLUMNS) {
+    _Alignas(64) double block[PANEL_WIDTH * BUNDLE_COLUMNS];
+    for (int32_t top = begin; top < end; top += BUNDLE_COLUMNS) {
         double *rows = panel + (int64_t)top * width;
-        const int32_t count = end - top < BLOCK_COLUMNS ? end - top : BLOCK_COLUMNS;
+        const int32_t count = end - top < BUNDLE_COLUMNS ? end - top : BUNDLE_COLUMNS;
         const int32_t known = top < width ? top : width;
         const int32_t reach = top + count < width ? top + count : width;
         rows_to_block(rows, width, count, reach, block);
@@ -74,7 +74,7 @@ static void eliminate(double *panel, int32_t width, int32_t begin, int32_t end, 
         block_to_rows(block, 0, known, rows, width, count);
         if (known == reach)
             continue;
-        double *corner = block + known * BLOCK_COLUMNS;
+        double *corner = block + known * BUNDLE_COLUMNS;
         if (known > 0)
             subtract_rows(rows, width, reach - known, known, block, NULL, corner);
         factor_corner(corner, reach - known, diagonal + known, pivots + known);

@@ -10,7 +10,7 @@ extern const kernel_table avx2_single, avx2_double, avx512_single, avx512_double
 extern const kernel_table avx2_single_columns, avx2_double_columns, avx512_double_columns;
 static const kernel_set avx2 = {
     "avx2", {NULL, &avx2_single, &avx2_double}, {NULL, &avx2_single_columns, &avx2_double_columns}};
-/* A row of a block in single precision fills half a register of AVX-512, which is one of AVX2. */
+/* A row of a bundle in single precision fills half a register of AVX-512, which is one of AVX2. */
 static const kernel_set avx512 = {
     "avx512", {NULL, &avx512_single, &avx512_double}, {NULL, &avx2_single_columns, &avx512_double_columns}};
 #endif

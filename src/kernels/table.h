@@ -1,5 +1,5 @@
 /* Compiles every kernel body for the including file's VECTOR_BYTES and REAL_BYTES, as KERNEL_TABLE, and
- * if it defines COLUMN_TABLE, those for blocks of vectors as that. */
+ * if it defines COLUMN_TABLE, those for bundles of vectors as that. */
 #include "kernels/blocks.h"
 #include "kernels/lanes.h"
 #include "kernels/streams.h"
@@ -75,8 +75,8 @@ const kernel_table KERNEL_TABLE = {
 
 const kernel_table COLUMN_TABLE = {
     .precision = REAL_BYTES == sizeof(float) ? PRECISION_SINGLE : PRECISION_DOUBLE,
-    .columns = BLOCK_COLUMNS,
-    .real_size = BLOCK_COLUMNS * sizeof(real),
+    .columns = BUNDLE_COLUMNS,
+    .real_size = BUNDLE_COLUMNS * sizeof(real),
     .multiply = multiply_columns_real,
 #if REAL_BYTES == 4
     .multiply_wide = multiply_columns_wide,

@@ -28,10 +28,10 @@ static int32_t columns_of(const approximation *now)
 static const kernel_table *wide_kernels(const approximation *now)
 {
     const kernel_set *set = now->pair.work.kernels;
-    return (columns_of(now) == 1 ? set->in : set->for_blocks)[PRECISION_DOUBLE];
+    return (columns_of(now) == 1 ? set->in : set->for_bundles)[PRECISION_DOUBLE];
 }
 
-/* A block's piece is shorter, so that it stays in the cache between the passes of one body. */
+/* A bundle's piece is shorter, so that it stays in the cache between the passes of one body. */
 static int32_t grain_of(const approximation *now)
 {
     return columns_of(now) == 1 ? ROW_GRAIN : ROW_GRAIN / 4;
@@ -162,6 +162,42 @@ double largest_entry(const approximation *now, const double *x)
     return largest;
 }
 
+static void weigh_rows(void *context, int32_t begin, int32_t end)
+{
+    const pass *job = context;
+    const linear_system *system = job->now->pair.system;
+    const weighted_product *terms = job->x;
+    double sums[MOST_DIRECTIONS][LANES] = {{0}};
+    for (int32_t first = begin; first < min_int(end, job->now->rows); first += LANES) {
+        double diagonal[LANES] = {0}, weight[3][LANES];
+        if (!system->apply)
+            sliced_diagonals(&system->matrix, first / LANES, diagonal);
+        for (int32_t l = 0; l < LANES; l++) {
+            /* The bound keeps a damaged entry from excusing its own effects. */
+            const double entry =
+                diagonal[l] != 0.0 ? min_real(fabs(diagonal[l]), system->record.survey.most_diagonal) : 1.0;
+            weight[0][l] = *job->factor / entry;
+            weight[1][l] = *job->factor;
+            weight[2][l] = *job->factor * entry;
+        }
+        for (const weighted_product *t = terms; t < terms + job->count; t++)
+            for (int32_t l = 0; l < LANES; l++)
+                sums[t - terms][l] += (t->x[first + l] * weight[t->x_power + 1][l]) *
+                                      (t->y[first + l] * weight[t->y_power + 1][l]);
+    }
+    double *totals = memset(sums_of_piece(job->now, begin), 0, (size_t)job->count * sizeof *totals);
+    for (int32_t k = 0; k < job->count * LANES; k++)
+        totals[k / LANES] += sums[k / LANES][k % LANES];
+}
+
+void weighted_products(const approximation *now, double unit, int32_t count, const weighted_product *terms,
+                       double *products)
+{
+    for_pieces_of_rows(now, weigh_rows, &(pass){now, count, &unit, .x = terms});
+    for (int32_t k = 0; k < count; k++)
+        products[k] = total_of(now, k);
+}
+
 double remove_null_part(const approximation *now, double *x)
 {
     const double known = null_space_remove(&now->pair.system->null, x);
@@ -269,7 +305,7 @@ void multiply_iterate(const approximation *now, double *image)
 {
     sliced_multiply(now->pair.work.team, wide_kernels(now), &now->pair.system->matrix, now->x, NULL, 1.0,
                     image);
-    add_pins(now, PRECISION_DOUBLE, now->x, image, (double[BLOCK_COLUMNS]){0});
+    add_pins(now, PRECISION_DOUBLE, now->x, image, (double[BUNDLE_COLUMNS]){0});
 }
 
 /* The piece of `rounded` that a task is about to write, or NULL if that is r itself. */

@@ -15,7 +15,7 @@ typedef struct approximation {
     double *x, *r;
     union {
         double norm; /* of r */
-        double norms[BLOCK_COLUMNS];
+        double norms[BUNDLE_COLUMNS];
     };
     void *rounded;     /* r as reals, which is r itself if those are doubles */
     void *d;           /* the correction */
@@ -74,6 +74,16 @@ double vector_norm(const approximation *now, const double *x);
 /* In magnitude, or NaN if there is one. It reads `rows` entries only. */
 double largest_entry(const approximation *now, const double *x);
 
+/* (unit D^x_power x) . (unit D^y_power y), where D is the diagonal, or for an operator the identity. */
+typedef struct weighted_product {
+    const double *x, *y;
+    int32_t x_power, y_power; /* -1, 0 or 1 */
+} weighted_product;
+
+/* Several of those in one pass. */
+void weighted_products(const approximation *now, double unit, int32_t count, const weighted_product *terms,
+                       double *products);
+
 /* Takes out of x its part along all known null vectors, and returns the norm of that part. */
 double remove_null_part(const approximation *now, double *x);
 static inline bool has_null_space(const approximation *now)
@@ -93,7 +103,7 @@ void mix_directions(const approximation *now, int32_t count, const double *facto
 
 /* image = A p, curvature = p . A p and descent = p . r. */
 void multiply_and_dot(approximation *now, const void *p, double *image, double *curvature, double *descent);
-/* image = A x, for a block. */
+/* image = A x, for a bundle. */
 void multiply_iterate(const approximation *now, double *image);
 /* x += alpha p and r -= alpha image; keeps `rounded` and the norms up to date. */
 void advance(approximation *now, const double *alpha, const void *p, const double *image);

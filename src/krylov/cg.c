@@ -46,7 +46,7 @@ static int32_t orthogonalise(const approximation *now, cg_directions *old)
 step_outcome cg_update(approximation *now, cg_directions *old)
 {
     const int32_t k = orthogonalise(now, old);
-    double descent[BLOCK_COLUMNS], alpha[BLOCK_COLUMNS];
+    double descent[BUNDLE_COLUMNS], alpha[BUNDLE_COLUMNS];
     bool moves = false;
     multiply_and_dot(now, old->p[k], old->image[k], old->curvature[k], descent);
     for (int32_t c = 0; c < now->pair.kernels->columns; c++) {

@@ -1,4 +1,4 @@
-/* Notay's flexible CG, on one column or on each of a block's in lockstep:
+/* Notay's flexible CG, on one column or on each of a bundle's in lockstep:
  *
  *     p = d - sum beta_k p_k        beta_k = (d . A p_k) / (p_k . A p_k), over the old directions
  *     x += alpha p                  alpha = (p . r) / (p . A p)
@@ -10,19 +10,19 @@
 
 #include "krylov/approximation.h"
 
-/* The old directions, in a ring. A block keeps one. */
+/* The old directions, in a ring. A bundle keeps one. */
 typedef struct cg_directions {
     int32_t room, count, next;
     void *p[MOST_DIRECTIONS];
     double *image[MOST_DIRECTIONS]; /* A p */
-    double curvature[MOST_DIRECTIONS][BLOCK_COLUMNS];
-    double gain[BLOCK_COLUMNS]; /* by which the last step has lowered the squared energy error */
+    double curvature[MOST_DIRECTIONS][BUNDLE_COLUMNS];
+    double gain[BUNDLE_COLUMNS]; /* by which the last step has lowered the squared energy error */
 } cg_directions;
 
 /* In the pair's arena, where the caller looks for refused allocations. */
 void cg_directions_create(approximation *now, int32_t room, cg_directions *old);
 void cg_forget(cg_directions *old);
-/* One step, from the correction in now->d. In a block, a column whose direction has no positive energy stays
+/* One step, from the correction in now->d. In a bundle, a column whose direction has no positive energy stays
  * as it is, and the step counts as taken if any has. */
 step_outcome cg_update(approximation *now, cg_directions *old);
 

@@ -38,7 +38,7 @@ bool hierarchy_is_good(const double *gain, int32_t steps)
 
 mode_choice choice_of_samples(const csr *a, int32_t block)
 {
-    mode_choice choice = {0, max_int(KEPT_MODES, min_int(block, BLOCK_COLUMNS - 1))};
+    mode_choice choice = {0, max_int(KEPT_MODES, min_int(block, BUNDLE_COLUMNS - 1))};
     while (choice.fixed < min_int(block, KEPT_MODES / 2) && constants_are_null(a, block, choice.fixed))
         choice.fixed++;
     return choice;

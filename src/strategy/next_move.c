@@ -26,9 +26,9 @@ enum {
     LEARNT_STEPS = 28
 };
 
-/* Beside a step for one vector: one for a block, and one with KEPT_MODES modes in place of one or of three.
+/* Beside a step for one vector: one for a bundle, and one with KEPT_MODES modes in place of one or of three.
  */
-static const double block_step = 3.0, step_from_scalar = 2.0, step_from_nodes = 1.2;
+static const double bundle_step = 3.0, step_from_scalar = 2.0, step_from_nodes = 1.2;
 /* Outside the plane learning mostly helps elasticity, and seldom a scalar problem, whose slow vectors are
  * then many even locally, as in smoothing or edge elements. It has helped if it left the last share of the
  * steps. */
@@ -138,7 +138,7 @@ static move learning(const situation *now, double step)
                                        : now->h->block > 1     ? step_from_nodes
                                                                : step_from_scalar);
     const double stake =
-        SAMPLE_PASSES * SAMPLE_STEPS * block_step * step + price_of_hierarchy(in, learnt_step, 0.0);
+        SAMPLE_PASSES * SAMPLE_STEPS * bundle_step * step + price_of_hierarchy(in, learnt_step, 0.0);
     const bool helped = learnt->modes.count > 1 && now->steps_to_go < after_good_round * learnt->steps_before;
     const bool due =
         learnt->rounds == 0 || helped || now->spent > pow(wait_for_round, learnt->rounds) * stake;

@@ -6,15 +6,15 @@ static void solve_blocks(void *context)
     trial *t = context;
     const int32_t n = t->a.rows;
     solve(t);
-    double *b = ARENA_NEW(fixture, double, (int64_t)n *BLOCK_COLUMNS);
-    double *x = ARENA_NEW(fixture, double, (int64_t)n *BLOCK_COLUMNS);
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++) {
+    double *b = ARENA_NEW(fixture, double, (int64_t)n *BUNDLE_COLUMNS);
+    double *x = ARENA_NEW(fixture, double, (int64_t)n *BUNDLE_COLUMNS);
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++) {
         for (int32_t i = 0; i < n; i++)
             x[i] = random_uniform(c, i) - 0.5;
         for (int32_t i = 0; i < n; i++)
             b[c * n + i] = row_times(&t->a, i, x);
     }
-    const int32_t counts[] = {1, BLOCK_COLUMNS};
+    const int32_t counts[] = {1, BUNDLE_COLUMNS};
     for (size_t k = 0; k < sizeof counts / sizeof *counts; k++) {
         const int32_t columns = counts[k];
         for (int32_t e = 0; e < n * columns; e++)

@@ -68,22 +68,22 @@ static shingle_error compare_columns(shingle_solver *solver, void *worst)
     const engine *e = &solver->core;
     const int32_t rows = e->system->rows;
     const precision kind = e->m.h->kernels->precision;
-    cycle_workspace *wide = cycle_workspace_create(&e->work, e->m.h, BLOCK_COLUMNS);
+    cycle_workspace *wide = cycle_workspace_create(&e->work, e->m.h, BUNDLE_COLUMNS);
     void *vectors[4];
     for (int32_t k = 0; k < 4; k++)
         vectors[k] = vector_create(e->work.team, e->work.keep, rows,
-                                   e->m.h->kernels->real_size * (k < 2 ? BLOCK_COLUMNS : 1));
-    for (int32_t k = 0; k < rows * BLOCK_COLUMNS; k++)
+                                   e->m.h->kernels->real_size * (k < 2 ? BUNDLE_COLUMNS : 1));
+    for (int32_t k = 0; k < rows * BUNDLE_COLUMNS; k++)
         real_set(kind, vectors[0], k, random_uniform(1, k) - 0.5);
     (void)cycle_apply(wide, NULL, vectors[0], vectors[1]);
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++) {
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++) {
         double gap = 0.0;
         double size = 0.0;
         for (int32_t i = 0; i < rows; i++)
-            real_set(kind, vectors[2], i, real_get(kind, vectors[0], i * BLOCK_COLUMNS + c));
+            real_set(kind, vectors[2], i, real_get(kind, vectors[0], i * BUNDLE_COLUMNS + c));
         (void)cycle_apply(e->m.cycle, NULL, vectors[2], vectors[3]);
         for (int32_t i = 0; i < rows; i++) {
-            gap += fabs(real_get(kind, vectors[3], i) - real_get(kind, vectors[1], i * BLOCK_COLUMNS + c));
+            gap += fabs(real_get(kind, vectors[3], i) - real_get(kind, vectors[1], i * BUNDLE_COLUMNS + c));
             size += fabs(real_get(kind, vectors[3], i));
         }
         *(double *)worst = gap / size <= *(double *)worst ? *(double *)worst : gap / size;

@@ -62,12 +62,12 @@ START_TEST(each_column_of_a_block_takes_the_steps_that_it_would_take_alone)
 {
     const precision kind = _i ? PRECISION_SINGLE : PRECISION_DOUBLE;
     cg_run block, alone;
-    run_cg(work.kernels->for_blocks[kind], 0, &block);
-    for (int32_t c = 0; c < BLOCK_COLUMNS; c++) {
+    run_cg(work.kernels->for_bundles[kind], 0, &block);
+    for (int32_t c = 0; c < BUNDLE_COLUMNS; c++) {
         run_cg(work.kernels->in[kind], c, &alone);
         ck_assert_double_eq_tol(block.now.norms[c], alone.now.norm, _i ? 1e-4 : 1e-11);
         for (int32_t i = 0; i < ROWS; i++)
-            ck_assert_double_eq_tol(block.now.x[i * BLOCK_COLUMNS + c], alone.now.x[i], _i ? 1e-3 : 1e-10);
+            ck_assert_double_eq_tol(block.now.x[i * BUNDLE_COLUMNS + c], alone.now.x[i], _i ? 1e-3 : 1e-10);
     }
 }
 END_TEST

@@ -153,7 +153,7 @@ START_TEST(blocks_of_every_width_multiply_like_the_rows_on_every_instruction_set
         ck_assert_double_eq(sliced_diagonal(&packed[PRECISION_DOUBLE], i), *matrix_entry_at(&a, i, i));
     for (instruction_set set = KERNEL_PORTABLE; set <= KERNEL_AVX512; set++) {
         for (int32_t k = 0; k < 6 && kernels_for(set); k++) {
-            const kernel_table *const *tables = k < 3 ? kernels_for(set)->in : kernels_for(set)->for_blocks;
+            const kernel_table *const *tables = k < 3 ? kernels_for(set)->in : kernels_for(set)->for_bundles;
             compare_with_rows(&work, &a, &packed[PRECISION_SINGLE + (k % 3 > 0)],
                               tables[PRECISION_SINGLE + (k % 3 > 1)]);
         }
