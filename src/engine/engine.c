@@ -182,15 +182,3 @@ shingle_error engine_refactor(engine *e, int32_t l, int32_t subdomain, failure *
     arena_release(e->work.keep);
     return done ? SHINGLE_OK : FAIL_MEMORY(why);
 }
-
-bool engine_open_cg(const engine *e, arena *memory, int32_t columns, cg_run *run)
-{
-    const workspace keeping = workspace_keeping(&e->work, memory);
-    cycle_workspace *cycle = cycle_workspace_create(&keeping, e->m.h, columns);
-    if (!cycle)
-        return false;
-    const operator_pair pair = cycle_pair(&keeping, e->system, cycle);
-    const bool opened = cg_open(&pair, run);
-    run->now.pinned = true;
-    return opened;
-}

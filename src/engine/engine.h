@@ -4,7 +4,6 @@
 #define ENGINE_ENGINE_H
 
 #include "engine/preconditioner.h"
-#include "krylov/cg.h"
 #include "strategy/first_plan.h"
 #include "strategy/intake.h"
 
@@ -68,10 +67,6 @@ static inline operator_pair engine_pair(const engine *e)
 {
     return cycle_pair(&e->work, e->system, e->m.cycle);
 }
-
-/* CG for 1 or BUNDLE_COLUMNS columns on the pinned system, with a cycle of its own, all in `memory`. False if
- * there is no room. */
-bool engine_open_cg(const engine *e, arena *memory, int32_t columns, cg_run *run);
 
 /* `a` may be NULL outside a set-up. */
 static inline setup_input engine_input(const engine *e, const csr *a)

@@ -144,7 +144,8 @@ bool learn_samples(engine *e, const csr *a)
     inverse_iteration job = {.a = a, .from_noise = e->learnt.modes.count <= 1};
     job.diagonal = ARENA_NEW(e->work.scratch, double, a->rows);
     job.grams = arena_alloc(e->work.scratch, pieces_of(a->rows, ROW_GRAIN), sizeof *job.grams);
-    if (!engine_open_cg(e, e->work.scratch, K, &job.cg) || (job.from_noise && !make_room(e, a)))
+    if (!preconditioner_open_cg(workspace_keeping(&e->work, e->work.scratch), e->system, &e->m, K, &job.cg) ||
+        (job.from_noise && !make_room(e, a)))
         return false;
     bool finite = true;
     job.image = job.cg.old.image[0]; /* which is free between runs of steps */

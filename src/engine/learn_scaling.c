@@ -79,7 +79,7 @@ bool learn_scaling(engine *e, const csr *a)
     double *v = e->learnt.modes.values;
     const double *diagonal = diagonal_of(e, a);
     cg_run cg;
-    if (!engine_open_cg(e, e->work.scratch, 1, &cg))
+    if (!preconditioner_open_cg(workspace_keeping(&e->work, e->work.scratch), e->system, &e->m, 1, &cg))
         return false;
     for (int32_t i = 0; i < a->rows; i++)
         cg.now.r[i] = diagonal[i] * v[i];

@@ -109,3 +109,15 @@ setup_status preconditioner_refresh(const workspace *work, const setup_input *in
     m->inherited = !hierarchy_is_direct(m->h) && !m->plan.pointwise;
     return name_refusal(work, hierarchy_refresh(work, m->h, in->a, &in->system->matrix, traits_of(in)));
 }
+
+bool preconditioner_open_cg(workspace work, const linear_system *system, const preconditioner *m,
+                            int32_t columns, cg_run *run)
+{
+    cycle_workspace *cycle = cycle_workspace_create(&work, m->h, columns);
+    if (!cycle)
+        return false;
+    const operator_pair pair = cycle_pair(&work, system, cycle);
+    const bool opened = cg_open(&pair, run);
+    run->now.pinned = true;
+    return opened;
+}

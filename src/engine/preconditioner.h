@@ -4,6 +4,7 @@
 #define ENGINE_PRECONDITIONER_H
 
 #include "hierarchy/cycle.h"
+#include "krylov/cg.h"
 #include "strategy/cost.h"
 
 typedef struct preconditioner {
@@ -31,6 +32,11 @@ setup_status preconditioner_build(const workspace *work, const setup_input *in, 
 
 /* Computes the numbers again, for a matrix with the same pattern. */
 setup_status preconditioner_refresh(const workspace *work, const setup_input *in, preconditioner *m);
+
+/* CG for 1 or BUNDLE_COLUMNS columns on the pinned system, with a cycle of its own, all in work.keep. False
+ * if there is no room. */
+bool preconditioner_open_cg(workspace work, const linear_system *system, const preconditioner *m,
+                            int32_t columns, cg_run *run);
 
 /* Keeps the plan. */
 void preconditioner_destroy(preconditioner *m);

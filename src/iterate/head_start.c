@@ -43,7 +43,8 @@ static bool open_bundle(const engine *e, head_start *start)
         return false;
     start->memory = arena_sibling(e->work.keep);
     start->generation = e->generation;
-    const bool opened = start->memory && engine_open_cg(e, start->memory, BUNDLE_COLUMNS, &start->cg);
+    const bool opened = start->memory && preconditioner_open_cg(workspace_keeping(&e->work, start->memory),
+                                                                e->system, &e->m, BUNDLE_COLUMNS, &start->cg);
     arena_release(e->work.scratch);
     if (!opened)
         head_start_free(start);

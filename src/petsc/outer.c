@@ -126,7 +126,7 @@ PetscErrorCode plugin_before_solve(PC pc, KSP ksp, Vec rhs, Vec solution)
     if (!is_among(method, stationary_methods))
         self->needs = needs_of(method);
     if (cycle_falls_short(self))
-        PetscCall(plugin_set_up(pc));
+        PetscCall(pc->ops->setup(pc));
     const char *cause = self->has_warned ? NULL : misfit_with(self, method);
     self->has_warned |= cause != NULL;
     if (cause)
