@@ -59,9 +59,7 @@ setup_status follow_moves(engine *e, const csr *a, move next, bool is_first, all
     while (next.kind != MOVE_NONE) {
         status = make_move(e, a, &next, limit);
         arena_release(e->work.scratch);
-        /* Learning has no status of its own. */
-        status =
-            status == SETUP_NO_MEMORY && atomic_load(&e->account->limit_reached) ? SETUP_OVER_BUDGET : status;
+        status = name_refusal(&e->work, status); /* learning has no status of its own */
         const setup_input in = engine_input(e, a);
         next = move_after(&in, &(move_result){&next, status, e->m.h, &e->quote, is_first}, &e->record);
     }

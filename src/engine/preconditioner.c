@@ -18,8 +18,7 @@ static bool fits(const workspace *work, const setup_input *in, const setup_quote
                            quote->cost.bytes + (int64_t)VECTOR_BYTES * in->system->rows);
 }
 
-/* A refusal under a limit is no lack of memory. */
-static setup_status name_refusal(const workspace *work, setup_status status)
+setup_status name_refusal(const workspace *work, setup_status status)
 {
     return status == SETUP_NO_MEMORY && atomic_load(&arena_budget(work->keep)->limit_reached)
                ? SETUP_OVER_BUDGET
@@ -49,9 +48,12 @@ static setup_status build_factor(const workspace *work, const setup_input *in, a
                                              : allowance_spend(limit, price_of_factor(in, &rest));
     rest.cost.ordering_flops = quote->cost.ordering_flops; /* which a later attempt would pay again */
     *quote = rest;
-    if (status != SETUP_DONE || (limit && limit->bytes > 0 && rest.cost.bytes > limit->bytes))
-        return status != SETUP_DONE ? status : SETUP_OVER_BUDGET;
-    if (!limit || limit->bytes == 0)
+    if (status != SETUP_DONE)
+        return status;
+    const bool bounds_bytes = limit && limit->bytes > 0;
+    if (bounds_bytes && rest.cost.bytes > limit->bytes)
+        return SETUP_OVER_BUDGET;
+    if (!bounds_bytes)
         preconditioner_destroy(old);
     return hierarchy_refresh(work, *h, in->a, &in->system->matrix, recipe.traits);
 }
@@ -71,7 +73,7 @@ static setup_status build_levels(const workspace *work, const setup_input *in, a
 static setup_status add_cycle(const workspace *work, setup_status status, preconditioner *m)
 {
     arena_release(work->scratch);
-    if (status != SETUP_DONE || m->cycle)
+    if (status != SETUP_DONE)
         return status;
     const workspace keeping = workspace_keeping(work, m->memory = arena_sibling(work->keep));
     m->cycle = m->memory ? cycle_workspace_create(&keeping, m->h, 1) : NULL;

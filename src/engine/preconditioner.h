@@ -38,6 +38,9 @@ setup_status preconditioner_refresh(const workspace *work, const setup_input *in
 bool preconditioner_open_cg(workspace work, const linear_system *system, const preconditioner *m,
                             int32_t columns, cg_run *run);
 
+/* A refusal under a limit is no lack of memory: it becomes SETUP_OVER_BUDGET. */
+setup_status name_refusal(const workspace *work, setup_status status);
+
 /* Keeps the plan. */
 void preconditioner_destroy(preconditioner *m);
 
