@@ -7,6 +7,7 @@ NEEDS.perf-peers := build plot petsc peers
 NEEDS.perf-applications := build plot petsc peers applications
 NEEDS.test-applications := $(NEEDS.perf-applications)
 NEEDS.perf-estimates := build test
+NEEDS.perf-regret := build test petsc peers
 NEEDS.soak-large := build applications
 NEEDS.perf-numa := build test guest
 NEEDS.petsc := build petsc

@@ -1,6 +1,6 @@
 # Demonstrations, benchmarks and experiments.
 
-.PHONY: run perf soak soak-large ablation perf-peers perf-applications test-applications perf-estimates
+.PHONY: run perf soak soak-large ablation perf-peers perf-applications test-applications perf-estimates perf-regret
 run: $(BUILD)/shingle ## solve the paper's problem without and with faults
 	@sh .make/demonstrate.sh $<
 
@@ -67,3 +67,7 @@ test-applications: $(BUILD)/shingle $(PEERS_PROGRAMS) python ## test the generat
 perf-estimates: python ## set the error estimate beside the true error on 500 random systems; takes SEEDS or SIZES
 	@$(RUN_WITH_PACKAGE) -m wild.estimates $(or $(CACHE),$(BUILD)/wild) $(call race_flag,SEEDS,seeds) \
 	    $(call race_flag,SIZES,sizes) $(call race_flag,STRATEGIES,strategies) $(call race_flag,CORES,cores)
+
+perf-regret: $(BUILD)/shingle python $(call peers,prepare boomeramg petsc) ## time the default beside four plain choices on random systems; takes SEEDS or SIZES
+	@$(RUN_WITH_PACKAGE) -m wild.regret $(or $(CACHE),$(BUILD)/wild) --build=$(BUILD) $(call race_flag,SEEDS,seeds) \
+	    $(call race_flag,SIZES,sizes) $(call race_flag,CORES,cores) $(call race_flag,REPEATS,repeats)

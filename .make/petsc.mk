@@ -16,7 +16,7 @@ MPI_CFLAGS = $(patsubst -I%,-isystem %,$(filter -I%,$(MPI_COMMAND)))
 LINKER_FLAG := -Wl,%
 MPI_LIBS = $(filter -L% -l% $(LINKER_FLAG),$(MPI_COMMAND))
 PETSC_RPATH := -Wl,-rpath,$(PETSC_HOME)/lib
-test-petsc perf-ranks perf-peers perf-applications test-applications: export MPIEXEC ?= $(call petsc_setting,MPIEXEC)
+test-petsc perf-ranks perf-peers perf-applications perf-regret test-applications: export MPIEXEC ?= $(call petsc_setting,MPIEXEC)
 endif
 PETSC_PACKAGES ?= PETSc mpi
 PETSC_CFLAGS = $(call package_cflags,$(PETSC_PACKAGES)) $(MPI_CFLAGS)

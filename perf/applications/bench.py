@@ -37,13 +37,14 @@ class Bench(NamedTuple):
         model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
         return f"{model[1] if model else os.uname().machine}, {self.cores} cores, {datetime.date.today()}"
 
-    def launch(self, command: Sequence[str | Path], threads: int) -> subprocess.CompletedProcess[str]:
+    def launch(self, command: Sequence[str | Path], threads: int,
+               timeout: float | None = None) -> subprocess.CompletedProcess[str]:
         """The thread limit also holds for CHOLMOD's own loops, which ask for four threads.
         Open MPI would wait a second or two before it ends the ranks of a peer that was cut short."""
         variables = {"LC_ALL": "C", "GLIBC_TUNABLES": MALLOC, "OMP_NUM_THREADS": str(threads),
                      "OMP_THREAD_LIMIT": str(threads), "OMPI_MCA_odls_base_sigkill_timeout": "0"}
         return subprocess.run([*self.launcher, *command], env=os.environ | variables, stdin=subprocess.DEVNULL,
-                              capture_output=True, text=True)
+                              capture_output=True, text=True, timeout=timeout)
 
     def hints(self, case: Case) -> list[str | Path]:
         """A build from before --gradient can be timed too."""

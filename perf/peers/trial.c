@@ -131,12 +131,23 @@ static figures measure(const trial *run, const contender *solver)
     return result;
 }
 
+static void keep_solution(const char *path, const double *x, int32_t rows)
+{
+    FILE *file = fopen(path, "wb");
+    if (!file || fwrite(x, sizeof *x, (size_t)rows, file) != (size_t)rows || fclose(file) != 0) {
+        perror(path);
+        exit(EXIT_FAILURE);
+    }
+}
+
 static double judge(const trial *run, const contender *solver, const shingle_problem_data *system)
 {
     double *x = allocate(system->rows, sizeof *x);
     solver->fetch(x);
     sum_over_ranks(run, x, system->rows);
     const double residual = relative_residual(system, system->rhs, x);
+    if (run->rank == 0 && trial_text(run, "solution"))
+        keep_solution(trial_text(run, "solution"), x, system->rows);
     free(x);
     return residual;
 }

@@ -48,7 +48,8 @@ int32_t trial_share(const trial *run, int32_t rank, int32_t count, int32_t unit)
 void *copy_of(const void *array, int64_t count, size_t size);
 
 /* Prints one line: unknowns,status,steps,set-up seconds,solve seconds,peak megabytes,residual. With the
- * setting cut=SECONDS, a set-up and solve that take longer end the process, with the status "cut short". */
+ * setting cut=SECONDS, a set-up and solve that take longer end the process, with the status "cut short". With
+ * solution=PATH, x is written there as bare doubles. */
 void trial_run(const trial *run, const contender *solver);
 
 #endif

@@ -58,7 +58,7 @@ def residual(A: sp.csr_matrix, b: Array, x: Array, tail: Array) -> Array:
 
 def correctors(A: sp.csr_matrix) -> Iterator[Callable[[Array], Array]]:
     """Rough solvers. SuperLU comes last, since it takes minutes on an expander."""
-    solver = shingle.Solver(A, method="fcg", threads=1, tol=1e-7, max_steps=2000)
+    solver = shingle.Solver(A, tol=1e-7, max_steps=5000)
 
     def iterate(r: Array) -> Array:
         try:
@@ -70,7 +70,7 @@ def correctors(A: sp.csr_matrix) -> Iterator[Callable[[Array], Array]]:
     yield splu(A.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}).solve
 
 
-def refine(system: System, correct: Callable[[Array], Array]) -> Reference:
+def refine(system: System, correct: Callable[[Array], Array], wanted: float) -> Reference:
     """Until the doubt is small enough, or stops falling."""
     best, r = Reference(np.zeros_like(system.b), np.zeros_like(system.b), np.inf), system.b
     for _ in range(MOST_CORRECTIONS):
@@ -81,13 +81,13 @@ def refine(system: System, correct: Callable[[Array], Array]) -> Reference:
         if not doubt < best.doubt / 2:
             break
         best = Reference(x, tail, doubt)
-        if doubt <= WANTED_DOUBT:
+        if doubt <= wanted:
             break
     return best
 
 
-def reference(system: System) -> Reference:
+def reference(system: System, wanted: float = WANTED_DOUBT) -> Reference:
     for correct in correctors(system.A):
-        if (found := refine(system, correct)).doubt <= MOST_DOUBT:
+        if (found := refine(system, correct, wanted)).doubt <= max(wanted, MOST_DOUBT):
             return found
-    raise ArithmeticError(f"no solution of '{system.story}' could be proved good to {MOST_DOUBT:g}")
+    raise ArithmeticError(f"no solution of '{system.story}' could be proved good to {max(wanted, MOST_DOUBT):g}")

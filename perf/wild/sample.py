@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .cache import load
-from .reference import Reference
+from .reference import WANTED_DOUBT, Reference
 from .systems import System
 
 
@@ -34,6 +34,6 @@ def add_options(parser: argparse.ArgumentParser, default_seeds: str, default_siz
     parser.add_argument("--sizes", type=sizes, default=default_sizes, help="the range of the main part's unknowns")
 
 
-def draw(given: argparse.Namespace) -> Iterator[tuple[int, System, Reference]]:
+def draw(given: argparse.Namespace, doubt: float = WANTED_DOUBT) -> Iterator[tuple[int, System, Reference]]:
     for seed in given.seeds:
-        yield seed, *load(given.cache, seed, *given.sizes)
+        yield seed, *load(given.cache, seed, given.sizes[0], given.sizes[1], doubt)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from . import edges, flows, graphs, hard_grids, hard_solids, images, scalar, solids
+from . import edges, flows, graphs, hard_grids, hard_solids, images, scalar, solids, statistics
 from .system import System, symmetric_part
 
 APPLICATIONS: dict[str, Callable[[float, Generator], System]] = {make.__name__: make for make in (
@@ -37,6 +37,12 @@ HARD_CASES: dict[str, Callable[[], System]] = {
     "curl_curl_air": lambda: edges.grid_curl_curl(25, conductor=1.0, air=1e-6),
     "stretched": lambda: hard_grids.channel(48, stretch=3.5, pin=True),
     "delaunay": lambda: hard_grids.delaunay(1_000_000),
+    "pedigree": lambda: statistics.animal_model(100_000, traits=1),
+    "pedigree_traits": lambda: statistics.animal_model(60_000, traits=2),
+    "crossed_slopes": lambda: statistics.crossed_slopes(users=30_000, items=8_000, records=300_000),
+    "vecchia_2d": lambda: statistics.vecchia(60_000, dimension=2),
+    "vecchia_3d": lambda: statistics.vecchia(60_000, dimension=3),
+    "splines": lambda: statistics.splines(30, degree=3),
 }
 HARD_BY_THEIR_ORDER = {"by_component"}
 
