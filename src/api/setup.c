@@ -108,6 +108,20 @@ shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory)
     return conclude_setup(solver, engine_rebuild(core, &solver->why), started);
 }
 
+shingle_error solver_prepare_to_precondition(shingle_solver *solver)
+{
+    engine *core = &solver->core;
+    const double started = clock_seconds() - solver->figures.setup_seconds;
+    const setup_input in = engine_input(core, NULL);
+    const move next = hierarchy_is_usable(core->m.h)
+                          ? move_for_callers_iteration(&in, &core->seen, &core->record)
+                          : (move){MOVE_NONE, .name = NULL};
+    if (next.kind == MOVE_NONE)
+        return SHINGLE_OK;
+    const bool built = has_built(engine_make_move(core, &next, NULL, &solver->why));
+    return conclude_setup(solver, built ? SHINGLE_OK : FAIL_MEMORY(&solver->why), started);
+}
+
 static void forget_solves(shingle_solver *solver)
 {
     arena_release(solver->context.vectors);

@@ -48,6 +48,9 @@ shingle_error solver_run_on_system(shingle_solver *solver, solver_work work, voi
 
 /* Inside the team: builds the hierarchy again if the options or hints no longer match it. */
 shingle_error solver_update_hierarchy(shingle_solver *solver, bool theory);
+/* After that, for an iteration of the caller's: builds a hierarchy in place of a start that only a solve
+ * could mend. */
+shingle_error solver_prepare_to_precondition(shingle_solver *solver);
 shingle_error solver_require_definite(shingle_solver *solver);
 /* Starts the emulator afresh from the options, for the hierarchy in force. */
 shingle_error solver_bind_faults(shingle_solver *solver);

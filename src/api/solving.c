@@ -135,7 +135,8 @@ static shingle_error precondition(shingle_solver *solver, void *arguments)
 {
     const solve_call *call = arguments;
     engine *core = &solver->core;
-    if (solver_update_hierarchy(solver, false) != SHINGLE_OK || solver_require_definite(solver) != SHINGLE_OK)
+    if (solver_update_hierarchy(solver, false) != SHINGLE_OK ||
+        solver_prepare_to_precondition(solver) != SHINGLE_OK || solver_require_definite(solver) != SHINGLE_OK)
         return solver->why.code;
     if (!solver->faults_bound) {
         if (solver->options.faults.sampling == SAMPLING_GREEDY)

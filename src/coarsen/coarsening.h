@@ -4,6 +4,7 @@
 #define COARSEN_COARSENING_H
 
 #include "graph/level_problem.h"
+#include "local/local.h"
 
 /* The border of a level that spans processes. Each has its own rows first, and after them ghosts: copies of
  * its neighbours' rows. Coarse nodes belong to one process, but their functions may reach into the others.
@@ -27,10 +28,16 @@ bool links_without_ghosts(arena *memory, const strength *links, int32_t rows, st
 
 typedef struct coarse_space coarse_space;
 
+/* Where P must have fewer entries, lest it fill the coarse matrix in. The second is wherever the
+ * graph has no locality. */
+typedef enum thinning { THIN_NOWHERE, THIN_IN_PARTS, THIN_EVERYWHERE } thinning;
+
 typedef struct coarsening_request {
     const level_problem *fine;
-    int32_t space;  /* which of the coarsening's spaces is wanted */
-    bool sparse;    /* the last answer filled the coarse matrix in, so P must have fewer entries */
+    int32_t space; /* which of the coarsening's spaces is wanted */
+    thinning thinning;
+    bool is_finest; /* no level above has had a space of the role ROLE_CORRECTS */
+    bool again;     /* only the thinning has changed since the last request */
     arena *entries; /* for the arrays of P; all else that must outlast the call goes to work->keep */
     /* Zeros at first. A coarsening whose coarse nodes are groups of fine ones may say so here, which saves
      * the partition from finding such groups. */
@@ -38,6 +45,7 @@ typedef struct coarsening_request {
     /* NULL, unless the level spans processes and the coarsening crosses borders. Then `fine` has ghosts, and
      * so have the clusters' links; their groups and the rows of P are wanted for the own nodes alone. */
     const level_border *border;
+    arena *matrices; /* for a coarse matrix that the coarsening forms itself */
 } coarsening_request;
 
 typedef enum coarsening_result {
@@ -57,6 +65,11 @@ typedef struct coarsening {
     bool crosses_borders;
 } coarsening;
 
+/* What a coarse space does for its level. The first removes what the sweeps leave. With the others the level
+ * comes with its own subdomains, whose results are simply added to the coarse correction, and P rests on the
+ * values so closely that a refresh must not keep it. */
+typedef enum space_role { ROLE_CORRECTS, ROLE_ELIMINATES, ROLE_DECOUPLES } space_role;
+
 /* It comes filled in for a scalar problem whose mode is the constant, which is solved exactly. */
 struct coarse_space {
     transfer interpolation; /* each entry has one value for each unknown of a coarse node, and none is zero */
@@ -64,6 +77,10 @@ struct coarse_space {
     int32_t grid[3];
     double shift; /* the share by which the coarse diagonal grows, if the functions may be dependent */
     coarsening next;
+    space_role role;
+    thinning thinned; /* that P has got, if that is more than was asked for */
+    subdomains sets;  /* for the roles that bring them, even if no coarse space is needed then */
+    csr matrix;       /* in place of P^T A P, if it has starts */
 };
 
 /* For modes that are samples of the slow vectors, more than an aggregate needs. Each aggregate keeps the
@@ -75,6 +92,11 @@ typedef struct mode_choice {
 /* Vanek, Mandel and Brezina's smoothed aggregation. It borrows the choice, which is NULL to keep every mode.
  */
 coarsening smoothed_aggregation(const mode_choice *choice);
+
+/* The same, after exact elimination and with coupled fields taken apart, where a level allows those. A level
+ * of elimination costs a copy of the rest. For diffusion it is spent only to save time, but for anything else
+ * `eagerly`, since even a small part that aggregation cannot do holds up the whole. */
+coarsening by_structure(bool eagerly);
 
 /* These two borrow their argument. The first takes a matrix's columns as they are, and the second makes the
  * multilinear functions on a grid's boxes that vanish on its boundary. */

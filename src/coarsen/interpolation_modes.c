@@ -7,6 +7,7 @@
 #include "sparse/transpose.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     AGGREGATE_GRAIN = 32,
@@ -27,6 +28,7 @@ typedef struct building {
     double *tentative;       /* T, row after row */
     double radius[RADIUS_SAMPLES];
     double omega;
+    const bool *plain;
     uint32_t mask;
     row_stream out;
 } building;
@@ -105,7 +107,8 @@ static inline __attribute__((always_inline)) void smooth_row(const building *job
 {
     const csr *a = job->a;
     accumulator row = accumulator_on(table, job->mask, 1, count);
-    const bool smoothed = job->omega > 0.0 && !is_hub(job->links, i / job->links->block);
+    const bool smoothed = !(job->plain && (job->label[i] == 0 || job->plain[job->label[i] - 1])) &&
+                          !is_hub(job->links, i / job->links->block);
     const double scale = -job->omega / csr_find(a, i, i);
     for (int32_t k = a->start[i]; k < a->start[i + 1]; k++) {
         const int32_t j = a->column[k];
@@ -187,7 +190,7 @@ double *tentative_interpolation(const workspace *work, const csr *a, int32_t blo
 }
 
 bool smooth_interpolation(const workspace *work, const csr *a, const strength *links,
-                          const labelling *aggregates, int32_t kept, double *tentative, bool smoothed,
+                          const labelling *aggregates, int32_t kept, double *tentative, const bool *plain,
                           transfer *p)
 {
     building job = {work,
@@ -197,7 +200,8 @@ bool smooth_interpolation(const workspace *work, const csr *a, const strength *l
                     .label = label_unknowns(work->scratch, a->rows, links->block, aggregates),
                     .tentative = tentative,
                     .mask = window_mask(INT32_MAX, aggregates->count)};
-    job.omega = smoothed ? choose_damping(&job) : 0.0;
+    job.plain = plain;
+    job.omega = !plain || memchr(plain, false, (size_t)aggregates->count) ? choose_damping(&job) : 0.0;
     job.out = (row_stream){work, a->rows, SMOOTHING_GRAIN, .value_size = (size_t)kept * sizeof(float)};
     job.out.tables = thread_tables_create(work, accumulator_bytes(job.mask, kept));
     if (!row_stream_fill_in_waves(&job.out, smooth_rows, &job))

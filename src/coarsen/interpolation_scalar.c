@@ -8,7 +8,7 @@
 typedef struct smoothing {
     const strength *links;
     const labelling *aggregates;
-    bool smoothed;
+    const bool *plain;
     uint32_t mask;
     row_stream out;
 } smoothing;
@@ -31,7 +31,7 @@ static inline void smooth_row(const smoothing *job, int32_t i, accumulator *row,
 {
     const csr *a = &job->links->graph;
     const int32_t *label = job->aggregates->label;
-    const double threshold = job->smoothed ? job->links->threshold[i] : INFINITY;
+    const double threshold = job->plain && job->plain[label[i]] ? INFINITY : job->links->threshold[i];
     const int32_t end = a->start[i + 1];
     int32_t *column = piece->column + piece->count;
     float *value = (float *)piece->value + piece->count;
@@ -101,13 +101,13 @@ static void smooth_rows(void *context, int32_t begin, int32_t end)
 }
 
 bool interpolate_scalar(const workspace *work, const strength *links, const labelling *aggregates,
-                        const double *mode, bool smoothed, transfer *p)
+                        const double *mode, const bool *plain, transfer *p)
 {
     enum { GRAIN = 1024 };
     const int32_t rows = links->graph.rows;
     const int32_t span =
         span_of_labels(work, links->graph.columns, NULL, aggregates->label, 2 * (int64_t)links->bandwidth);
-    smoothing job = {links, aggregates, smoothed, .mask = window_mask(span, aggregates->count)};
+    smoothing job = {links, aggregates, plain, .mask = window_mask(span, aggregates->count)};
     job.out = (row_stream){work, rows, GRAIN, .value_size = sizeof(float)};
     job.out.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
     if (!row_stream_fill(&job.out, smooth_rows, &job))

@@ -1,6 +1,7 @@
 /* Smoothed aggregation: group the nodes, cut the modes along the groups, and smooth the pieces. */
 #include "coarsen/smoothed_aggregation.h"
 #include "graph/grid.h"
+#include "partition/partition.h"
 #include "runtime/random.h"
 
 #include <string.h>
@@ -67,6 +68,21 @@ static bool aggregate(const workspace *work, const coarsening_request *request, 
     return clusters->groups.label != NULL;
 }
 
+/* The aggregates that are left unsmoothed. A rank cannot see around those at its border. */
+static bool choose_plain(const workspace *work, const coarsening_request *request, const labelling *groups,
+                         thinning *thinned, const bool **plain)
+{
+    const bool sprawls = !request->border && request->is_finest && is_sprawling(&request->clusters->links);
+    *thinned = request->thinning == THIN_NOWHERE && sprawls ? THIN_IN_PARTS : request->thinning;
+    if (*thinned == THIN_NOWHERE)
+        return true;
+    if (*thinned == THIN_IN_PARTS && !request->border)
+        return (*plain = find_sprawling(work, &request->clusters->links, groups)) != NULL;
+    bool *all = ARENA_NEW(work->scratch, bool, groups->count + 1);
+    *plain = all ? memset(all, true, (size_t)groups->count) : NULL;
+    return all != NULL;
+}
+
 /* Smoothing takes a row of P into its neighbours' aggregates, across a border too. */
 static bool interpolate(const workspace *work, const coarsening_request *request, mode_choice choice,
                         bool scalar, coarse_space *space)
@@ -81,9 +97,12 @@ static bool interpolate(const workspace *work, const coarsening_request *request
     space->interpolation.block = choice.kept;
     if (border && !border->label_ghosts(border->context, &request->clusters->groups, &groups))
         return false;
+    const bool *plain = NULL;
+    if (!choose_plain(work, request, &groups, &space->thinned, &plain))
+        return false;
     if (scalar) {
         links.graph.rows = own_rows(request);
-        return empty || interpolate_scalar(&keeping, &links, &groups, fine->modes.values, !request->sparse,
+        return empty || interpolate_scalar(&keeping, &links, &groups, fine->modes.values, plain,
                                            &space->interpolation);
     }
     space->modes.values = ARENA_NEW(work->keep, double, (int64_t)space->modes.rows * space->modes.count);
@@ -93,8 +112,8 @@ static bool interpolate(const workspace *work, const coarsening_request *request
     if (!tentative ||
         (border && !border->fetch(border->context, (size_t)choice.kept * sizeof(double), tentative)))
         return false;
-    return empty || smooth_interpolation(&keeping, &fine->a, &links, &groups, choice.kept, tentative,
-                                         !request->sparse, &space->interpolation);
+    return empty || smooth_interpolation(&keeping, &fine->a, &links, &groups, choice.kept, tentative, plain,
+                                         &space->interpolation);
 }
 
 static coarsening_result coarsen(const void *context, const workspace *work,
@@ -103,7 +122,7 @@ static coarsening_result coarsen(const void *context, const workspace *work,
     const level_problem *fine = request->fine;
     const mode_choice choice =
         context ? *(const mode_choice *)context : (mode_choice){fine->modes.count, fine->modes.count};
-    if (!request->sparse && fine->a.rows > 0 && !aggregate(work, request, context, space))
+    if (!request->again && fine->a.rows > 0 && !aggregate(work, request, context, space))
         return COARSENING_NO_MEMORY;
     const int32_t groups = request->clusters->groups.count;
     enum { COARSE_ROWS, FINE_ROWS, NOT_SCALAR, TOTALS };

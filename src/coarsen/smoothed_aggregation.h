@@ -12,16 +12,21 @@ bool aggregate_nodes(const workspace *work, const strength *links, labelling *ag
 /* Joins neighbouring aggregates in pairs, in place. False when out of scratch memory. */
 bool pair_aggregates(const workspace *work, const strength *links, labelling *aggregates);
 
-/* The next two leave P = T unless `smoothed`, put P in work->keep, and return false when out of memory. */
+/* Marks the aggregates that lie in a graph without locality, where smoothing would fill the coarse matrix in.
+ * In work->scratch; NULL when out of memory. */
+bool *find_sprawling(const workspace *work, const strength *links, const labelling *aggregates);
+
+/* The next two leave P = T on the aggregates that `plain` marks, which may be NULL for none. They put P in
+ * work->keep, and return false when out of memory. */
 
 /* For a scalar problem, whose mode may be NULL for the constant; the coarse level's is the constant. Weak
  * couplings are moved to the diagonal first, so P keeps the mode and spreads along strong couplings only. */
 bool interpolate_scalar(const workspace *work, const strength *links, const labelling *aggregates,
-                        const double *mode, bool smoothed, transfer *p);
+                        const double *mode, const bool *plain, transfer *p);
 
 /* For any modes, given T and its `kept` values in each row. */
 bool smooth_interpolation(const workspace *work, const csr *a, const strength *links,
-                          const labelling *aggregates, int32_t kept, double *tentative, bool smoothed,
+                          const labelling *aggregates, int32_t kept, double *tentative, const bool *plain,
                           transfer *p);
 
 /* That T, row after row in work->scratch, or NULL when out of memory. coarse_modes, whose values the caller

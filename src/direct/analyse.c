@@ -30,19 +30,25 @@ static bool count_cost(cholesky *factor, int32_t threads, arena *scratch)
     return true;
 }
 
-static bool analyse(thread_team *team, cholesky *factor, const csr *a, arena *keep, arena *scratch)
+static bool analyse(thread_team *team, cholesky *factor, const csr *a, analysis_limit limit, arena *keep,
+                    arena *scratch)
 {
     elimination_tree tree;
     int32_t *top = ARENA_NEW(scratch, int32_t, a->rows);
-    return top && node_graph_create(team, a, &factor->graph, keep, scratch) &&
-           choose_ordering(team, &factor->graph, &tree, scratch) &&
-           find_supernodes(&factor->graph, &tree, top, scratch) &&
+    if (!top || !node_graph_create(team, a, &factor->graph, keep, scratch) ||
+        !choose_ordering(team, &factor->graph, limit, &tree, scratch))
+        return false;
+    if (isinf(tree.flops)) {
+        factor->cost.flops = INFINITY;
+        return true;
+    }
+    return find_supernodes(&factor->graph, &tree, top, scratch) &&
            lay_out_panels(factor, &tree, top, keep, scratch) && schedule_panels(factor, keep, scratch) &&
            count_cost(factor, team_size(team), scratch);
 }
 
-cholesky *cholesky_analyse(thread_team *team, const kernel_set *kernels, const csr *a, arena *keep,
-                           arena *scratch)
+cholesky *cholesky_analyse_within(thread_team *team, const kernel_set *kernels, const csr *a,
+                                  analysis_limit limit, arena *keep, arena *scratch)
 {
     cholesky *factor = ARENA_ZEROED(keep, cholesky, 1);
     if (!factor)
@@ -51,7 +57,7 @@ cholesky *cholesky_analyse(thread_team *team, const kernel_set *kernels, const c
     factor->uses_blas = kernels == kernels_for(KERNEL_PORTABLE);
     factor->size = a->rows;
     const arena_mark mark = arena_save(scratch);
-    const bool analysed = analyse(team, factor, a, keep, scratch);
+    const bool analysed = analyse(team, factor, a, limit, keep, scratch);
     arena_restore(scratch, mark);
     return analysed ? factor : NULL;
 }

@@ -33,9 +33,24 @@ typedef enum cholesky_verdict {
  * 10 to 100 times too high. docs/direct.md converts the counts to seconds. False when out of memory. */
 bool cholesky_estimate(thread_team *team, const csr *a, arena *scratch, cholesky_cost *cost);
 
-/* Orders the pattern and finds the structure. The factor lives in `keep`; NULL when out of memory. */
-cholesky *cholesky_analyse(thread_team *team, const kernel_set *kernels, const csr *a, arena *keep,
-                           arena *scratch);
+/* When an analysis may give up. */
+typedef struct analysis_limit {
+    double most_flops; /* of a factor that is still wanted; 0 for any */
+    bool long_shot;    /* the estimate has more, and is wrong only on networks, so dissection is not worth its
+                          time */
+} analysis_limit;
+
+/* Orders the pattern and finds the structure. The factor lives in `keep`; NULL when out of memory. An
+ * analysis that gives up predicts infinite flops and is of no other use. */
+cholesky *cholesky_analyse_within(thread_team *team, const kernel_set *kernels, const csr *a,
+                                  analysis_limit limit, arena *keep, arena *scratch);
+
+static inline cholesky *cholesky_analyse(thread_team *team, const kernel_set *kernels, const csr *a,
+                                         arena *keep, arena *scratch)
+{
+    return cholesky_analyse_within(team, kernels, a, (analysis_limit){0}, keep, scratch);
+}
+
 cholesky_cost cholesky_predict(const cholesky *factor);
 
 /* Factors a matrix with the analysed pattern. The first call takes the factor's storage from `keep`, and

@@ -10,12 +10,14 @@
 #include "sparse/breadth_first.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     PROBES = 4,        /* balls differ by a factor of 3 with their centres */
     PROBED_SHARE = 8,  /* each probe visits one row in this many */
     MOST_CENTRES = 64, /* for a probe that finds only small components */
-    RIM_SAMPLES = 64   /* rows of a level that are asked whether they touch the next */
+    NODE_SAMPLES = 64,
+    RIM_SAMPLES = 64 /* rows of a level that are asked whether they touch the next */
 };
 
 /* Fitted to the factors of 2D and 3D meshes of 60,000 to 500,000 rows, for each factor of e in the scale. */
@@ -31,7 +33,7 @@ static const double BYTES_PER_ENTRY = 8.5, BYTES_PER_ROW = 100.0;
 
 /* Fitted to the same meshes. Scalar 3D meshes take up to three times as long, but then the factor takes far
  * longer. */
-static const double ORDERING_FLOPS_PER_ROW = 7e4, ORDERING_FLOPS_PER_ENTRY = 1500.0;
+static const double ORDERING_FLOPS_PER_ROW = 5e4, ORDERING_FLOPS_PER_ENTRY = 1500.0;
 
 /* A visited row's state is its distance from the centre. */
 enum { UNSEEN = -1, HUB = -2 };
@@ -45,7 +47,8 @@ typedef struct survey {
     const csr *a;
     int32_t longest_row; /* that is no hub's */
     double hubs, hub_entries;
-    double cycles; /* edges beyond those of a spanning tree */
+    double node_size;
+    double cycles; /* edges between nodes beyond those of a spanning tree, times their size */
     probe probes[PROBES];
     arena *scratch;
 } survey;
@@ -108,20 +111,39 @@ static bool run_probe(void *context, int32_t item)
     return true;
 }
 
+/* The mean number of rows with one pattern, which the ordering takes as one node. */
+static double rows_to_a_node(const csr *a)
+{
+    double nodes = 0.0;
+    for (int32_t sample = 0; sample < NODE_SAMPLES; sample++) {
+        const int32_t i = random_below(0, sample, a->rows);
+        const int32_t length = csr_row_length(a, i);
+        int32_t alike = 0;
+        for (int32_t k = a->start[i]; k < a->start[i + 1]; k++)
+            alike += csr_row_length(a, a->column[k]) == length &&
+                     memcmp(a->column + a->start[a->column[k]], a->column + a->start[i],
+                            (size_t)length * sizeof *a->column) == 0;
+        nodes += 1.0 / max_int(alike, 1);
+    }
+    return NODE_SAMPLES / nodes;
+}
+
 static void survey_rows(survey *job)
 {
     const csr *a = job->a;
-    job->longest_row = most_neighbours(a->rows);
-    int64_t surplus = 0;
+    job->longest_row = longest_sparse_row(a->rows);
+    job->node_size = rows_to_a_node(a);
+    double surplus = 0.0;
     for (int32_t i = 0; i < a->rows; i++) {
         const int32_t length = csr_row_length(a, i);
-        surplus += length > 1 ? length - 3 : 0; /* a tree's rows have three entries on average */
+        surplus +=
+            length > 1 ? length / job->node_size - 3.0 : 0.0; /* a tree's rows reach three nodes on average */
         if (length > job->longest_row) {
             job->hubs++;
             job->hub_entries += length;
         }
     }
-    job->cycles = max_real(0.5 * (double)surplus, 0.0);
+    job->cycles = max_real(0.5 * surplus, 0.0);
 }
 
 bool cholesky_estimate(thread_team *team, const csr *a, arena *scratch, cholesky_cost *cost)
@@ -145,6 +167,7 @@ bool cholesky_estimate(thread_team *team, const csr *a, arena *scratch, cholesky
     cost->flops = max_real(min_real(flops, core * core * core / 3.0), entries * entries / n);
     cost->entries = (int64_t)entries;
     cost->bytes = (int64_t)min_real(BYTES_PER_ENTRY * entries + BYTES_PER_ROW * n, 0x1p62);
-    cost->ordering_flops = ORDERING_FLOPS_PER_ENTRY * csr_entries(a) + ORDERING_FLOPS_PER_ROW * n;
+    cost->ordering_flops =
+        (ORDERING_FLOPS_PER_ENTRY * csr_entries(a) + ORDERING_FLOPS_PER_ROW * n) / job.node_size;
     return true;
 }

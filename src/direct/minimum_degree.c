@@ -7,7 +7,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { NONE = -1 };
+/* Scoring and queueing a variable again takes as long as that many visits to entries of its list. */
+enum { NONE = -1, VISITS_TO_A_VARIABLE = 8 };
 
 /* Scores are rounded to whole numbers, and finer steps than this tell no more pivots apart. */
 static const float SCORES_PER_DEGREE = 2.0F;
@@ -28,6 +29,7 @@ typedef struct elimination {
     int32_t *by_hash;   /* all NONE between pivots */
     int32_t inner_left; /* the part's nodes that are still variables of their own */
     uint32_t mark;
+    int64_t visits; /* to the entries of lists */
 } elimination;
 
 /* The variables next to the pivot, which its elimination joins to each other. */
@@ -169,6 +171,7 @@ static int64_t prune_list(elimination *state, const clique *joined, quotient_nod
     int32_t *list = state->graph.lists + variable->start;
     const int32_t old_elements = variable->elements;
     const int32_t old_length = variable->length;
+    state->visits += old_length + old_elements + VISITS_TO_A_VARIABLE;
     int64_t outside = 0;
     uint32_t hash = 0;
     int32_t kept = 0;
@@ -298,9 +301,12 @@ static void close_clique(elimination *state, const clique *joined)
     state->pivots[state->pivot_count++] = joined->pivot;
 }
 
-static void eliminate_all(elimination *state)
+/* False if it has given up. */
+static bool eliminate_all(elimination *state, const ordering *order)
 {
+    double flops = 0.0; /* of the columns so far */
     while (state->inner_left > 0) {
+        const int32_t rows_before = state->graph.rows;
         clique joined = form_clique(state, take_pivot(state));
         measure_elements(state, &joined);
         update_variables(state, &joined);
@@ -308,9 +314,17 @@ static void eliminate_all(elimination *state)
         close_clique(state, &joined);
         if (joined.length >= LONG_CLIQUE && joined.rows >= NEARLY_DENSE * state->graph.rows)
             break;
+        /* The rows that are left have about as many neighbours as this clique has members, or more. */
+        const int32_t width = rows_before - state->graph.rows;
+        const double rest = (double)state->graph.rows * joined.length * joined.length / 3.0;
+        flops += flops_of_columns(width, width + joined.rows);
+        if (order->most_flops > 0.0 &&
+            (flops + rest > order->most_flops || (double)state->visits > order->most_visits))
+            return false;
     }
     while (state->inner_left > 0)
         state->pivots[state->pivot_count++] = take_pivot(state);
+    return true;
 }
 
 /* Each entry of a live element took the place of an edge, so those and one more clique always fit. */
@@ -358,10 +372,10 @@ bool order_by_minimum_degree(const ordering *order, graph_part part, arena *scra
     const arena_mark mark = arena_save(scratch);
     elimination state = {0};
     const bool started = start_elimination(order, part, &state, scratch);
-    if (started) {
-        eliminate_all(&state);
+    if (started && eliminate_all(&state, order))
         record_order(&state, order, part);
-    }
+    else if (started)
+        *order->gave_up = true;
     arena_restore(scratch, mark);
     return started;
 }

@@ -78,7 +78,7 @@ static int32_t number_nodes(compression *job)
     const int32_t rows = job->pattern.rows;
     for (int32_t i = 0; i < rows; i++)
         job->nodes += job->leader[i] == i;
-    const int32_t most = most_neighbours(job->nodes);
+    const int32_t most = longest_sparse_row(job->nodes);
     int32_t hubs_begin = job->nodes;
     for (int32_t i = 0; i < rows; i++) {
         if (job->degree[i] > most && job->leader[i] == i) {

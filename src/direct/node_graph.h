@@ -41,13 +41,6 @@ static inline __attribute__((always_inline)) void prefetch_neighbours(const node
     __builtin_prefetch(graph->neighbour + graph->start[order[k + AHEAD] + 1]);
 }
 
-/* A node with more neighbours than this is a hub, by the rule of Amestoy, Davis and Duff. It would make
- * minimum degree take quadratic time, and would lie in the first separator anyway. */
-static inline int32_t most_neighbours(int32_t nodes)
-{
-    return (int32_t)(10.0 * sqrt(nodes));
-}
-
 /* The graph of a square matrix, in `keep`. False when out of memory. Gives back its scratch. */
 bool node_graph_create(thread_team *team, const csr *a, node_graph *graph, arena *keep, arena *scratch);
 

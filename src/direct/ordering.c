@@ -1,6 +1,7 @@
 /* The choice between minimum degree and nested dissection. */
 #include "direct/ordering.h"
 
+#include "runtime/allowance.h"
 #include "runtime/minmax.h"
 
 /* Below this many nodes, minimum degree takes a few milliseconds and is seldom beaten by much. */
@@ -18,10 +19,18 @@ static const double SPARSEST_MESH = 3.0;
 /* Dissection takes as long as this many flops for each edge, divided by the share of them that it usually
  * saves. */
 static const double DISSECTION_PAYS = 2e4;
+/* Where it is a second try it can take five times that, and like the first it may take a third of what is at
+ * stake. */
+static const double IRREGULAR_DISSECTION = 15.0;
 
 /* A large graph that costs as much as a dense matrix on this share of its rows, as random and social graphs
  * do, has no separators worth the long search. */
 static const double EXPANDER_CORE = 0.25;
+
+/* Dissection seldom needs fewer than one in this many of the flops of minimum degree. */
+static const double BEST_SAVING = 2.0;
+/* Minimum degree may take about a third of the time of the flops that are at stake. */
+static const double FLOPS_FOR_A_VISIT = 3.0 * SPARSE_OPERATION;
 
 static bool is_large_mesh(const node_graph *graph)
 {
@@ -37,42 +46,50 @@ static bool is_large_mesh(const node_graph *graph)
     return span < WIDEST_MESH * connected && graph->start[graph->hubs_begin] >= SPARSEST_MESH * connected;
 }
 
-static bool dissection_may_pay(const node_graph *graph, const elimination_tree *by_degree)
+static bool dissection_may_pay(const node_graph *graph, const elimination_tree *by_degree, double most_flops)
 {
     const int32_t core = (int32_t)(EXPANDER_CORE * graph->member_start[graph->nodes]);
     if (graph->nodes >= FEW_NODES && by_degree->flops > flops_of_columns(core, core))
         return false;
-    return by_degree->flops > DISSECTION_PAYS * ((double)graph->start[graph->nodes] + graph->nodes);
+    const double price = DISSECTION_PAYS * ((double)graph->start[graph->nodes] + graph->nodes);
+    return by_degree->flops > price && (most_flops == 0.0 || most_flops > IRREGULAR_DISSECTION * price);
 }
 
 typedef enum ordering_method { MINIMUM_DEGREE, DISSECTION } ordering_method;
 
-static bool find_tree(thread_team *team, const node_graph *graph, ordering_method method,
+static bool find_tree(thread_team *team, const node_graph *graph, ordering_method method, double most_flops,
                       elimination_tree *tree, arena *scratch)
 {
-    const ordering order = {graph, ARENA_NEW(scratch, int32_t, graph->nodes),
-                            ARENA_NEW(scratch, int32_t, graph->nodes)};
+    bool gave_up = false;
+    const ordering order = {graph,
+                            ARENA_NEW(scratch, int32_t, graph->nodes),
+                            ARENA_NEW(scratch, int32_t, graph->nodes),
+                            BEST_SAVING * most_flops,
+                            most_flops / FLOPS_FOR_A_VISIT,
+                            &gave_up};
     if (!order.node || !order.rank)
         return false;
     for (int32_t v = 0; v < graph->nodes; v++)
         order.node[v] = order.rank[v] = v;
     const graph_part all_but_hubs = {0, graph->hubs_begin};
     *tree = (elimination_tree){.node = order.node, .rank = order.rank};
-    return (method == DISSECTION ? order_by_dissection(team, &order, all_but_hubs, scratch)
-                                 : order_by_minimum_degree(&order, all_but_hubs, scratch)) &&
-           elimination_tree_build(graph, tree, scratch);
+    const bool ordered = method == DISSECTION ? order_by_dissection(team, &order, all_but_hubs, scratch)
+                                              : order_by_minimum_degree(&order, all_but_hubs, scratch);
+    tree->flops = gave_up ? INFINITY : 0.0;
+    return ordered && (gave_up || elimination_tree_build(graph, tree, scratch));
 }
 
-bool choose_ordering(thread_team *team, const node_graph *graph, elimination_tree *best, arena *scratch)
+bool choose_ordering(thread_team *team, const node_graph *graph, analysis_limit limit, elimination_tree *best,
+                     arena *scratch)
 {
-    if (is_large_mesh(graph))
-        return find_tree(team, graph, DISSECTION, best, scratch);
-    if (!find_tree(team, graph, MINIMUM_DEGREE, best, scratch))
+    if (!limit.long_shot && is_large_mesh(graph))
+        return find_tree(team, graph, DISSECTION, 0.0, best, scratch);
+    if (!find_tree(team, graph, MINIMUM_DEGREE, limit.most_flops, best, scratch))
         return false;
-    if (!dissection_may_pay(graph, best))
+    if (isinf(best->flops) || !dissection_may_pay(graph, best, limit.most_flops))
         return true;
     elimination_tree dissected;
-    if (!find_tree(team, graph, DISSECTION, &dissected, scratch))
+    if (!find_tree(team, graph, DISSECTION, 0.0, &dissected, scratch))
         return false;
     if (dissected.flops < best->flops)
         *best = dissected;

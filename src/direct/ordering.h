@@ -3,15 +3,21 @@
 #ifndef DIRECT_ORDERING_H
 #define DIRECT_ORDERING_H
 
+#include "direct/cholesky.h"
 #include "direct/elimination_tree.h"
 
-/* The tree of whichever order suits the graph, in `scratch`. */
-bool choose_ordering(thread_team *team, const node_graph *graph, elimination_tree *best, arena *scratch);
+/* The tree of whichever order suits the graph, in `scratch`. Minimum degree gives up, and leaves a tree that
+ * has only its infinite flops, once it has shown that the factor would take far more than the limit's, or has
+ * itself taken the time of a good share of those. */
+bool choose_ordering(thread_team *team, const node_graph *graph, analysis_limit limit, elimination_tree *best,
+                     arena *scratch);
 
 /* An elimination order in the making. */
 typedef struct ordering {
     const node_graph *graph;
-    int32_t *node, *rank; /* the node to eliminate k-th, and the inverse */
+    int32_t *node, *rank;           /* the node to eliminate k-th, and the inverse */
+    double most_flops, most_visits; /* after which minimum degree gives up; 0 for never */
+    bool *gave_up;
 } ordering;
 
 /* The nodes of rank begin .. end - 1. Their neighbours outside the part, its halo, all have higher ranks.

@@ -14,7 +14,7 @@ static setup_status build_and_rescale(engine *e, const setup_input *in, allowanc
             return status;
         e->lagged_system = e->system;
         e->generation++;
-        e->learnt.settled |= round == MOST_ROUNDS || status != SETUP_DONE;
+        e->learnt.settled |= round == MOST_ROUNDS || status != SETUP_DONE || e->m.h->decouples;
         if (e->learnt.modes.count != 1 || e->learnt.settled || in->plan->strategy == STRATEGY_DIRECT)
             return status;
         if (!learn_scaling(e, in->a))
@@ -61,7 +61,8 @@ setup_status follow_moves(engine *e, const csr *a, move next, bool is_first, all
         arena_release(e->work.scratch);
         status = name_refusal(&e->work, status); /* learning has no status of its own */
         const setup_input in = engine_input(e, a);
-        next = move_after(&in, &(move_result){&next, status, e->m.h, &e->quote, is_first}, &e->record);
+        next =
+            move_after(&in, &(move_result){&next, status, e->m.h, &e->quote, &e->seen, is_first}, &e->record);
     }
     return status;
 }
@@ -72,13 +73,13 @@ shingle_error build_afresh(engine *e, const csr *a, failure *why)
     drop_preconditioner(e);
     e->record = (decisions){.names = ""};
     e->quote = (setup_quote){QUOTE_NONE, .fits = false};
-    e->spent = 0.0;
     e->learnt.rounds = 0;
     forget_modes(e);
     if (e->system->record.indefinite_row >= 0)
         return SHINGLE_OK;
-    e->learnable = suits_samples(&e->work, &in);
-    if (has_built(follow_moves(e, a, first_move(&e->work, &in, e->losses, &e->record), true, NULL)))
+    if (!e->seen.is_fresh && in.asked->strategy == STRATEGY_AUTO)
+        e->seen = take_impression(&e->work, &in);
+    if (has_built(follow_moves(e, a, first_move(&in, &e->seen, e->losses, &e->record), true, NULL)))
         return SHINGLE_OK;
     drop_preconditioner(e);
     return FAIL_MEMORY(why);

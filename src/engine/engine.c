@@ -107,7 +107,6 @@ shingle_error engine_refresh(engine *e, const raw_matrix *raw, refresh_mode mode
                : REFRESH_AFRESH;
     e->learnt.rounds = 0;
     e->learnt.settled = false;
-    e->spent = 0.0;
     if (mode == REFRESH_MATRIX_ONLY) {
         system_forget_caller(e->lagged_system); /* only the latest arrays are promised to stay */
         e->m.inherited = true;
@@ -126,6 +125,7 @@ shingle_error engine_rebuild(engine *e, failure *why)
     if (plan_check(&e->asked, e->hints, e->system->rows, why) != SHINGLE_OK)
         return why->code;
     drop_preconditioner(e);
+    e->seen.is_fresh = false;
     const shingle_error error = update_system(e, &a, why);
     return finish(e, error != SHINGLE_OK ? error : build_afresh(e, &a, why));
 }

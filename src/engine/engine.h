@@ -29,9 +29,8 @@ typedef struct engine {
     /* What the strategy goes by, and its record: */
     learnt_modes learnt;
     arena *learnt_memory;
-    bool learnable;    /* see suits_samples() */
+    first_impression seen;
     setup_quote quote; /* for one factor */
-    double spent;      /* on slow steps, in this and earlier solves */
     decisions record;
 } engine;
 

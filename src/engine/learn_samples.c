@@ -153,9 +153,9 @@ bool learn_samples(engine *e, const csr *a)
     team_for_ranges(e->work.team, a->rows, ROW_GRAIN, load_rows, &job);
     if (!job.from_noise)
         take_ritz_vectors(e, &job);
-    for (int32_t pass = 0; pass < SAMPLE_PASSES; pass++) {
+    for (int32_t pass = 0; pass < 2; pass++) {
         cg_restart(&job.cg);
-        for (int32_t step = 0; step < SAMPLE_STEPS; step++)
+        for (int32_t step = 0; step < LEARNING_STEPS; step++)
             finite &= cg_step(&job.cg) != STEP_NOT_FINITE;
         take_ritz_vectors(e, &job);
     }

@@ -13,6 +13,9 @@
 /* Entries stay above this share of the largest, so that the hierarchy can divide by them. */
 static const double least_entry = 1e-11;
 
+/* With rows this well balanced, the signs alone were wrong. */
+static const double exact_imbalance = 1e-4;
+
 /* The best for smoothing, where the eigenvalues of D^-1 A reach 2. Positive entries raise them. */
 static const double jacobi_length = 2.0 / 3.0;
 
@@ -63,14 +66,14 @@ bool guess_scaling(engine *e, const csr *a)
     for (int32_t i = 0; i < a->rows; i++)
         scale[i] *= v[i];
     const double imbalance = mean_imbalance(a, v);
-    const bool exact = imbalance <= EXACT_IMBALANCE;
+    const bool exact = imbalance <= exact_imbalance;
     e->learnt = (learnt_modes){{a->rows, 1, v}, .positive_share = positive_share(a, scale)};
     if (!exact && mean_imbalance(a, scale) < imbalance)
         memcpy(v, scale, (size_t)a->rows * sizeof *v);
-    if (e->learnt.positive_share > MOST_POSITIVE_SHARE)
+    if (e->learnt.positive_share > 1.5 * DIFFUSIVE_SHARE)
         forget_modes(e);
     else
-        relax(e, diagonal, exact ? 0 : FIRST_RELAXATIONS, v, scale);
+        relax(e, diagonal, exact ? 0 : LEARNING_STEPS, v, scale);
     return true;
 }
 
@@ -84,11 +87,12 @@ bool learn_scaling(engine *e, const csr *a)
     for (int32_t i = 0; i < a->rows; i++)
         cg.now.r[i] = diagonal[i] * v[i];
     cg_restart(&cg);
-    double gain[SCALING_STEPS];
-    for (int32_t step = 0; step < SCALING_STEPS && !e->learnt.settled; step++) {
+    double gain[LEARNING_STEPS];
+    for (int32_t step = 0; step < LEARNING_STEPS && !e->learnt.settled; step++) {
         const bool stepped = cg_step(&cg) == STEP_TAKEN;
         gain[step] = cg.old.gain[0];
-        e->learnt.settled = !stepped || !isfinite(cg.now.norm) || hierarchy_is_good(gain, step + 1);
+        e->learnt.settled =
+            !stepped || !isfinite(cg.now.norm) || scaling_is_settled(gain, step + 1, &e->learnt);
     }
     /* For an M-matrix x is at least v, so a smaller entry is one that the steps have not reached. */
     for (int32_t i = 0; i < a->rows && !e->learnt.settled; i++)
@@ -96,6 +100,6 @@ bool learn_scaling(engine *e, const csr *a)
                : e->learnt.positive_share > 0.0 ? cg.now.x[i]
                                                 : copysign(cg.now.x[i], v[i]);
     if (!e->learnt.settled)
-        relax(e, diagonal, LATER_RELAXATIONS, v, cg.now.r);
+        relax(e, diagonal, LEARNING_STEPS / 4, v, cg.now.r);
     return true;
 }

@@ -40,14 +40,16 @@ static setup_status build_factor(const workspace *work, const setup_input *in, a
 {
     hierarchy_recipe recipe;
     setup_quote rest = {QUOTE_EXACT, .fits = false};
-    *h = recipe_for(work, in, &recipe) ? hierarchy_plan_direct(work, &recipe, &rest.cost) : NULL;
+    const analysis_limit patience = {limit ? limit->work : 0.0,
+                                     limit && quote->basis != QUOTE_NONE && quote->cost.flops > limit->work};
+    *h = recipe_for(work, in, &recipe) ? hierarchy_plan_direct(work, &recipe, patience, &rest.cost) : NULL;
     arena_reset(work->scratch);
     rest.fits = *h && (!limit || fits(work, in, &rest));
     const setup_status status = !*h          ? SETUP_NO_MEMORY
                                 : !rest.fits ? SETUP_OVER_BUDGET
                                              : allowance_spend(limit, price_of_factor(in, &rest));
     rest.cost.ordering_flops = quote->cost.ordering_flops; /* which a later attempt would pay again */
-    *quote = rest;
+    *quote = isinf(rest.cost.flops) ? *quote : rest;
     if (status != SETUP_DONE)
         return status;
     const bool bounds_bytes = limit && limit->bytes > 0;
@@ -101,6 +103,7 @@ setup_status preconditioner_build(const workspace *work, const setup_input *in, 
     if (tightens) /* memory-limit is not to blame */
         atomic_store(&account->limit_reached, false);
     preconditioner_destroy(has_built(status) ? m : &next);
+    next.refreshable &= has_built(status) && !next.h->eliminates && !next.h->decouples;
     if (has_built(status))
         *m = next;
     return status;

@@ -38,6 +38,7 @@ shingle_error import_for(engine *e, const raw_matrix *raw, const import_record *
                          failure *why)
 {
     csr *a = &matrix->a;
+    e->seen.is_fresh = false;
     matrix->raw = e->keeps_raw ? *raw : (raw_matrix){0};
     if (import_matrix(&e->work, e->work.keep, raw, a, &matrix->record, why) != SHINGLE_OK)
         return why->code;
@@ -45,7 +46,7 @@ shingle_error import_for(engine *e, const raw_matrix *raw, const import_record *
         return why->code;
     const setup_input in = {NULL, &matrix->record.survey, a, &e->asked, &e->asked, e->hints, &e->learnt};
     const int32_t *order = like ? like->order : NULL;
-    if (may_renumber(&in) && ((!like && !choose_order(&e->work, &in, &order)) ||
+    if (may_renumber(&in) && ((!like && !choose_order(&e->work, &in, &e->seen, &order)) ||
                               (order && !import_renumber(&e->work, order, a, &matrix->record))))
         return FAIL_MEMORY(why);
     return check_null_space(e, a, &matrix->record, why);

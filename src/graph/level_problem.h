@@ -26,6 +26,7 @@ typedef struct clustering {
     strength links;   /* its threshold is NULL if nothing is known of this level */
     labelling groups; /* its label is NULL if there are none */
     bool are_boxes;   /* of BOX_SIDE nodes a side, on the level's grid */
+    bool sprawls;     /* the graph has no locality, so larger groups would hold few more of its edges */
     const struct clustering *finer, *coarser;
 } clustering;
 

@@ -2,11 +2,18 @@
 #include "hierarchy/levels.h"
 #include "runtime/minmax.h"
 
+#include <math.h>
+
 enum {
     /* On graphs without locality, a smoothed P fills the coarse matrix in. It may have this many times the
      * fine one's entries, plus an allowance for small levels, which are nearly dense anyway. */
     MOST_FILL = 2,
     FILL_ALLOWANCE = 100000,
+    /* With p entries in a row of P, forming P^T A P visits each of A's up to p^2 times, and blocks share the
+     * second p. That may come to this many for each entry of the finest matrix. */
+    MOST_PRODUCT_VISITS = 48,
+    /* A level that cannot be coarsened is factored whole if that takes at most this many flops for each. */
+    MOST_STALLED_FLOPS = 1000,
     /* The visits to each entry of a level's matrix: to find its coarse space, for each entry in a row of P to
      * form P^T A P, and to find its subdomains. */
     COARSENING_VISITS = 3,
@@ -14,12 +21,20 @@ enum {
     SUBDOMAIN_VISITS = 2
 };
 
+/* A level with a smoothed P takes at most this share of the entries that are left, so that others can follow.
+ */
+static const double smoothed_share = 0.6;
+/* The mean length of the rows of a P that is mostly unsmoothed. */
+static const double plain_row = 1.5;
+
 /* What is known of a level until its subdomains are there. */
 typedef struct draft {
     level_problem problem;
     coarsening coarsening;
     clustering clusters;
     bool exact;
+    thinning thinning; /* to ask for first */
+    subdomains sets;   /* if its coarse space has brought them */
 } draft;
 
 typedef struct builder {
@@ -27,6 +42,7 @@ typedef struct builder {
     const hierarchy_recipe *recipe;
     hierarchy *h;
     draft drafts[MOST_LEVELS];
+    double room; /* for the entries of further coarse matrices */
 } builder;
 
 /* With one value to an entry, the cycle applies a transfer as slices. Its arrays then go at once, since
@@ -46,14 +62,17 @@ static bool slice_transfer(const builder *job, transfer *map, arena *memory, sli
 }
 
 /* Forms P^T, P^T A P and the slices of a new level whose P is in place. */
-static galerkin_result complete_level(const builder *job, int32_t l, int64_t most_entries)
+static galerkin_result complete_level(const builder *job, int32_t l, const csr *given, int64_t most_entries)
 {
     level *at = &job->h->levels[l];
     const workspace restricting = workspace_keeping(&job->work, at->transfer_memory[1]);
     arena_release(job->work.scratch);
     if (!transfer_transpose(&restricting, &at->interpolation, &at->restriction))
         return GALERKIN_NO_MEMORY;
-    const galerkin_result result = level_form_matrix(&job->work, job->h, l, most_entries);
+    if (given->start)
+        level_take_matrix(at, given);
+    const galerkin_result result =
+        given->start ? GALERKIN_DONE : level_form_matrix(&job->work, job->h, l, most_entries);
     if (result != GALERKIN_DONE)
         return result;
     arena_release(job->work.scratch);
@@ -64,10 +83,52 @@ static galerkin_result complete_level(const builder *job, int32_t l, int64_t mos
                : GALERKIN_NO_MEMORY;
 }
 
+static double room_for(const hierarchy_recipe *recipe, const level *finest)
+{
+    return recipe->most_fill > 0.0 ? recipe->most_fill * finest->entries + FILL_ALLOWANCE : INFINITY;
+}
+
+/* The most entries of the matrix below level l, or 0 if forming it would take too long. Neither of the other
+ * roles makes a larger one than it was given. */
+static int64_t most_entries(const builder *job, int32_t l, const coarse_space *space, double row_length,
+                            thinning thinned)
+{
+    const double entries = job->h->levels[l].entries;
+    if (space->role != ROLE_CORRECTS)
+        return INT32_MAX;
+    if (thinned == THIN_EVERYWHERE)
+        return (int64_t)min_real(job->room, INT32_MAX);
+    if (isfinite(job->room) && row_length * max_real(row_length / space->interpolation.block, 1.0) * entries >
+                                   MOST_PRODUCT_VISITS * ((double)job->h->levels->entries + FILL_ALLOWANCE))
+        return 0;
+    return (int64_t)min_real(MOST_FILL * entries + FILL_ALLOWANCE, smoothed_share * job->room);
+}
+
+/* For a level that has got no coarse space, though it needs one. */
+static setup_status consider_factoring(const builder *job, int32_t l, bool *exact)
+{
+    const level *at = &job->h->levels[l];
+    cholesky_cost cost = {0};
+    *exact = l > 0 && at->a.rows <= MOST_STALLED_ROWS;
+    if (*exact && isfinite(job->room) && !cholesky_estimate(job->work.team, &at->a, job->work.scratch, &cost))
+        return SETUP_NO_MEMORY;
+    *exact &= cost.flops <= (double)MOST_STALLED_FLOPS * job->h->levels->entries &&
+              cost.entries <= job->h->levels->entries;
+    return SETUP_DONE;
+}
+
+static void note_role(builder *job, int32_t l, const coarse_space *space)
+{
+    job->h->levels[l].role = space->role;
+    job->h->eliminates |= space->role == ROLE_ELIMINATES;
+    job->h->decouples |= space->role == ROLE_DECOUPLES;
+    job->drafts[l].sets = space->sets;
+}
+
 static void accept_level(builder *job, const coarse_space *space)
 {
     hierarchy *h = job->h;
-    const level *at = &h->levels[h->level_count];
+    level *at = &h->levels[h->level_count];
     draft *fine = &job->drafts[at->parent];
     draft *coarse = &job->drafts[h->level_count++];
     *coarse = (draft){{at->a,
@@ -79,6 +140,15 @@ static void accept_level(builder *job, const coarse_space *space)
                       space->next,
                       .clusters.finer = fine->clusters.groups.label ? &fine->clusters : NULL};
     h->levels[at->parent].children++;
+    /* Below a level that sprawls nearly everywhere, the graph is only denser. */
+    const bool plain =
+        fine->thinning == THIN_EVERYWHERE ||
+        (space->thinned == THIN_IN_PARTS &&
+         at->transfer_entries < plain_row * at->interpolation.block * h->levels[at->parent].a.rows);
+    fine->clusters.sprawls = plain && !at->part;
+    coarse->thinning = plain && !at->part ? THIN_EVERYWHERE : THIN_NOWHERE;
+    at->stands_for_finest = space->role != ROLE_CORRECTS;
+    job->room = at->stands_for_finest ? room_for(job->recipe, at) : job->room - at->entries;
     h->depth = max_int(h->depth, coarse->problem.depth + 1);
     coarse->exact = space->next.spaces == 0 || coarse->problem.depth + 1 >= job->recipe->most_depth ||
                     at->a.rows <= job->recipe->exact_rows ||
@@ -98,7 +168,8 @@ static setup_status add_coarse_space(builder *job, int32_t l, int32_t which)
     at->parent = l;
     coarse_space space = {.modes.count = 1};
     galerkin_result result = GALERKIN_TOO_DENSE;
-    for (int32_t sparse = 0; sparse <= 1 && result == GALERKIN_TOO_DENSE; sparse++) {
+    for (thinning thinned = fine->thinning; thinned <= THIN_EVERYWHERE && result == GALERKIN_TOO_DENSE;
+         thinned++) {
         arena_release(at->transfer_memory[0]);
         arena_release(at->transfer_memory[1]);
         arena_reset(job->work.scratch);
@@ -106,13 +177,23 @@ static setup_status add_coarse_space(builder *job, int32_t l, int32_t which)
         setup_status paid = pay_for_visits(job->h, entries, COARSENING_VISITS);
         if (paid != SETUP_DONE)
             return paid;
-        const coarsening_request request = {&fine->problem,         which,           sparse,
-                                            at->transfer_memory[0], &fine->clusters, NULL};
+        const coarsening_request request = {&fine->problem,
+                                            which,
+                                            thinned,
+                                            job->h->levels[l].stands_for_finest,
+                                            thinned > fine->thinning,
+                                            at->transfer_memory[0],
+                                            &fine->clusters,
+                                            NULL,
+                                            job->h->matrices};
         const coarsening_result found =
             fine->coarsening.coarsen(fine->coarsening.context, &job->work, &request, &space);
-        fine->exact = found == COARSENING_STALLED && l > 0 && fine->problem.a.rows <= MOST_STALLED_ROWS;
+        note_role(job, l, &space);
+        if (found == COARSENING_STALLED)
+            return consider_factoring(job, l, &fine->exact);
         if (found != COARSENED)
             return done_if(found != COARSENING_NO_MEMORY);
+        thinned = space.thinned > thinned ? space.thinned : thinned;
         at->interpolation = space.interpolation;
         at->transfer_entries =
             (double)space.interpolation.start[space.interpolation.rows] * space.interpolation.block;
@@ -120,16 +201,18 @@ static setup_status add_coarse_space(builder *job, int32_t l, int32_t which)
         /* The kernels take a whole block of P at once. */
         const double row_length = (double)space.interpolation.start[space.interpolation.rows] /
                                   max_int(space.interpolation.rows, 1);
+        const int64_t most = most_entries(job, l, &space, row_length, thinned);
+        if (most == 0)
+            continue;
         paid = pay_for_visits(job->h, entries, PRODUCT_VISITS * row_length);
         if (paid != SETUP_DONE)
             return paid;
-        result = complete_level(
-            job, job->h->level_count,
-            sparse ? INT32_MAX : MOST_FILL * (int64_t)csr_entries(&job->h->levels[l].a) + FILL_ALLOWANCE);
+        result = complete_level(job, job->h->level_count, &space.matrix, most);
     }
     if (result == GALERKIN_DONE)
         accept_level(job, &space);
-    return done_if(result != GALERKIN_NO_MEMORY);
+    return result == GALERKIN_TOO_DENSE ? consider_factoring(job, l, &fine->exact)
+                                        : done_if(result != GALERKIN_NO_MEMORY);
 }
 
 static setup_status build_coarse_spaces(builder *job)
@@ -153,10 +236,10 @@ static bool place_subdomains(const workspace *work, hierarchy *h, int32_t l, con
     level *at = &h->levels[l];
     at->locals = local_analyse(&keeping, &at->a, at->bandwidth, sets, h->kernels->precision, callback);
     if (l == 0) {
-        h->overlaps = at->locals && at->locals->overlaps;
         h->subdomains = sets->count;
         h->projects = !callback.solve;
     }
+    h->overlaps |= at->stands_for_finest && at->locals && at->locals->overlaps;
     h->projects &= l == 0;
     return at->locals && (!h->additive || local_prepare_covers(&keeping, at->locals));
 }
@@ -165,10 +248,11 @@ static setup_status cut_level(const builder *job, int32_t l)
 {
     const partitioning *cut = &job->recipe->partitioning;
     const setup_status paid = pay_for_visits(job->h, job->h->levels[l].entries, SUBDOMAIN_VISITS);
-    subdomains sets;
+    subdomains sets = job->drafts[l].sets;
     arena_reset(job->work.scratch);
     if (paid != SETUP_DONE ||
-        !cut->partition(cut->context, &job->work, &job->drafts[l].problem, &job->drafts[l].clusters, &sets))
+        (sets.count == 0 &&
+         !cut->partition(cut->context, &job->work, &job->drafts[l].problem, &job->drafts[l].clusters, &sets)))
         return paid != SETUP_DONE ? paid : SETUP_NO_MEMORY;
     arena_reset(job->work.scratch);
     return done_if(sets.count == 0 ||
@@ -179,7 +263,11 @@ static setup_status cut_level(const builder *job, int32_t l)
 /* All that depends on the pattern. Its temporary memory is gone before the factors take theirs. */
 setup_status levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h)
 {
-    builder job = {*work, recipe, h, {{recipe->finest, recipe->coarsening, .exact = false}}};
+    builder job = {*work,
+                   recipe,
+                   h,
+                   {{recipe->finest, recipe->coarsening, .exact = false}},
+                   room_for(recipe, h->levels)};
     setup_status status = build_coarse_spaces(&job);
     team_begins(work->team, DOING_SUBDOMAINS);
     for (int32_t l = 0; l < h->level_count && status == SETUP_DONE; l++)
@@ -208,7 +296,7 @@ setup_status hierarchy_build(const workspace *work, const hierarchy_recipe *reci
 }
 
 static bool analyse_whole(const workspace *work, hierarchy *h, const csr *a, subspace_callback callback,
-                          cholesky_cost *cost)
+                          analysis_limit limit, cholesky_cost *cost)
 {
     const workspace passing = workspace_keeping(work, work->scratch);
     subdomains whole;
@@ -217,16 +305,18 @@ static bool analyse_whole(const workspace *work, hierarchy *h, const csr *a, sub
         return false;
     batch *only = &h->levels[0].locals->batches[0];
     if (only->kind != BATCH_LANES)
-        only->factor = cholesky_analyse(work->team, work->kernels, a, h->structure, work->scratch);
+        only->factor =
+            cholesky_analyse_within(work->team, work->kernels, a, limit, h->structure, work->scratch);
     *cost = only->factor ? cholesky_predict(only->factor) : (cholesky_cost){0};
     return only->kind == BATCH_LANES || only->factor;
 }
 
-hierarchy *hierarchy_plan_direct(const workspace *work, const hierarchy_recipe *recipe, cholesky_cost *cost)
+hierarchy *hierarchy_plan_direct(const workspace *work, const hierarchy_recipe *recipe, analysis_limit limit,
+                                 cholesky_cost *cost)
 {
     hierarchy *h = hierarchy_create(work, recipe);
     team_begins(work->team, DOING_SUBDOMAINS);
-    if (h && analyse_whole(work, h, &recipe->finest.a, recipe->callback, cost))
+    if (h && analyse_whole(work, h, &recipe->finest.a, recipe->callback, limit, cost))
         return h;
     hierarchy_destroy(h);
     return NULL;

@@ -13,7 +13,7 @@ static bool create_vectors(const workspace *work, cycle_workspace *cycle, int32_
         own->r = vector_create(work->team, work->keep, at->a.rows, kernels->real_size);
         own->z = vector_create(work->team, work->keep, at->a.rows, kernels->real_size);
     }
-    if (at->children > 0)
+    if (at->children > 0 && at->role == ROLE_CORRECTS)
         own->t = vector_create(work->team, work->keep, at->a.rows, kernels->real_size);
     if (at->locals)
         return round_create(work, at->locals, kernels, l, cycle->h->additive && l == 0 && at->children > 0,

@@ -11,6 +11,8 @@ static const double dominant_damping = 0.88;
  * at flat tetrahedra, but a few Lanczos steps can miss it. On 260,000 edges of tetrahedra, the measured
  * damping of 0.8 takes over 30 steps and this takes 13. */
 static const double edge_damping = 0.55;
+/* A sweep that is added to the fields' own corrections repeats part of what they do. */
+static const double beside_fields = 0.3;
 static const double least_damping = 0.4, further_damping = 0.6;
 
 /* Among a million eigenvalues, the first number of steps finds one that lies a tenth above the rest. The
@@ -62,25 +64,29 @@ static bool measure_damping(const workspace *work, const kernel_table *kernels, 
 
 static bool is_damped(const hierarchy *h, const level *at)
 {
-    return !h->additive && at->children > 0 && !(at->part ? at->part->overlaps : at->locals->overlaps);
+    return !h->additive && at->children > 0 && at->role == ROLE_CORRECTS &&
+           !(at->part ? at->part->overlaps : at->locals->overlaps);
 }
 
 /* The finest level is its own parent. */
 static double most_damping(const hierarchy *h, const level *at)
 {
+    if (at->role == ROLE_DECOUPLES)
+        return beside_fields;
     return !is_damped(h, at) ? 1.0 : h->levels[at->parent].children > 1 ? edge_damping : dominant_damping;
 }
 
 /* The caller's plain CG breaks down on a cycle that is not definite. The solver's own flexible CG survives
- * that, and then asks for more damping, so it saves time on the finest level, where measuring is dear. */
+ * that, and then asks for more damping, so it saves time on the large levels, where measuring is dear. */
 bool levels_damp(const workspace *work, hierarchy *h, value_traits traits)
 {
     for (int32_t l = 0; l < h->level_count && hierarchy_is_usable(h); l++) {
         level *at = &h->levels[l];
         const bool vouched_for = h->symmetric ? l == 0 && traits.all_dominant : traits.dominant;
         at->damping = most_damping(h, at);
+        const bool large = at->stands_for_finest || (!at->part && at->entries > h->levels->entries / 2);
         if (is_damped(h, at) && !vouched_for &&
-            !measure_damping(work, h->kernels, l == 0 && !h->symmetric, at))
+            !measure_damping(work, h->kernels, large && !h->symmetric, at))
             return false;
     }
     return true;

@@ -37,6 +37,7 @@ hierarchy *hierarchy_create(const workspace *work, const hierarchy_recipe *recip
     h->levels[0] = (level){.a = finest->a,
                            .entries = finest->a.start ? csr_entries(&finest->a) : 0,
                            .bandwidth = finest->bandwidth,
+                           .stands_for_finest = true,
                            .damping = 1.0,
                            .visits = 1};
     return h;

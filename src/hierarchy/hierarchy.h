@@ -31,18 +31,22 @@ typedef struct hierarchy_recipe {
     bool symmetric;      /* the cycle must be positive definite as it is built */
     bool keeps_matrices; /* of the coarse levels, so that their subdomains can be factored again */
     int32_t most_depth;
+    /* All the coarse matrices together have at most this many times the finest one's entries, and a level
+     * that would not fit is left out. With 0, every level is built that the coarsening gives. */
+    double most_fill;
     int32_t exact_rows; /* a coarse level of at most this size is factored whole */
 } hierarchy_recipe;
 
 typedef struct hierarchy {
     const kernel_table *kernels;
     bool additive, singular, symmetric;
-    bool overlaps;         /* the finest subdomains do */
-    bool projects;         /* every subproblem of the finest round, the coarse one too, is solved exactly */
-    int32_t depth, block;  /* of the finest level */
-    int32_t subdomains;    /* likewise */
-    double cycle_work;     /* the numbers of matrices, transfers and factors that one cycle reads */
-    factor_report verdict; /* the worst; unless it is definite or singular, nothing here may be used */
+    bool overlaps;        /* the finest subdomains do */
+    bool projects;        /* every subproblem of the finest round, the coarse one too, is solved exactly */
+    int32_t depth, block; /* of the finest level */
+    int32_t subdomains;   /* likewise */
+    bool eliminates, decouples; /* on some level; then it cannot be refreshed */
+    double cycle_work;          /* the numbers of matrices, transfers and factors that one cycle reads */
+    factor_report verdict;      /* the worst; unless it is definite or singular, nothing here may be used */
 
     /* The rest is this folder's own. */
     arena *structure; /* what new values leave alone */
@@ -61,8 +65,10 @@ typedef struct hierarchy {
 setup_status hierarchy_build(const workspace *work, const hierarchy_recipe *recipe, allowance *limit,
                              hierarchy **built);
 
-/* Prepares a single subdomain, and says what hierarchy_refresh() will take to factor it. */
-hierarchy *hierarchy_plan_direct(const workspace *work, const hierarchy_recipe *recipe, cholesky_cost *cost);
+/* Prepares a single subdomain, and says what hierarchy_refresh() will take to factor it. Its
+ * flops are infinite if the analysis has given up. */
+hierarchy *hierarchy_plan_direct(const workspace *work, const hierarchy_recipe *recipe, analysis_limit limit,
+                                 cholesky_cost *cost);
 
 /* Computes all the numbers from a matrix with the pattern of the first, given in both forms. */
 setup_status hierarchy_refresh(const workspace *work, hierarchy *h, const csr *a, const sliced *matrix,

@@ -44,6 +44,8 @@ typedef struct level {
     double transfer_entries;
     sliced matrix, up, down; /* A, P and its transpose, as the cycle applies them */
 
+    space_role role;        /* of its coarse space */
+    bool stands_for_finest; /* no level above it has been corrected */
     double damping;
     int32_t visits; /* cycles on this level, for each on its parent */
     float *jacobi;  /* weights that fill holes, once faults are expected */
@@ -80,6 +82,8 @@ hierarchy *hierarchy_create(const workspace *work, const hierarchy_recipe *recip
 
 /* Adds the coarse spaces and the subdomains, and releases both arenas of `work`. */
 setup_status levels_build_structure(const workspace *work, const hierarchy_recipe *recipe, hierarchy *h);
+
+void level_take_matrix(level *at, const csr *a);
 
 /* Forms level l's matrix from its parent's; or all of them again. */
 galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l, int64_t most_entries);

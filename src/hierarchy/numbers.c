@@ -14,6 +14,13 @@ static void note_verdict(hierarchy *h, int32_t l, factor_report report)
     h->verdict = worse_report(h->verdict, report);
 }
 
+void level_take_matrix(level *at, const csr *a)
+{
+    at->a = *a;
+    at->bandwidth = csr_bandwidth(a);
+    at->entries = csr_entries(a);
+}
+
 galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l, int64_t most_entries)
 {
     const workspace keeping = workspace_keeping(work, h->matrices);
@@ -31,8 +38,8 @@ galerkin_result level_form_matrix(const workspace *work, hierarchy *h, int32_t l
                                  least_energy});
     if (at->part)
         return at->part->take_product(at->part->context, result, &at->a);
-    at->bandwidth = result == GALERKIN_DONE ? csr_bandwidth(&at->a) : 0;
-    at->entries = result == GALERKIN_DONE ? csr_entries(&at->a) : 0;
+    if (result == GALERKIN_DONE)
+        level_take_matrix(at, &at->a);
     return result;
 }
 

@@ -34,6 +34,16 @@ static void level_sweep(cycle_workspace *cycle, int32_t l, const round_referee *
         combine_and_fill(cycle, l, referee ? referee->filling : FILL_NONE, r, rest, so_far, z);
 }
 
+/* z = so_far + the correction that level `child` makes of its parent's residual. */
+/* NOLINTNEXTLINE(misc-no-recursion): once for each level */
+static void correct_from(cycle_workspace *cycle, int32_t child, const round_referee *referee,
+                         const void *rest, const void *so_far, void *z)
+{
+    restrict_to(cycle, child, rest);
+    restricted_cycle(cycle, child, referee, cycle->at[child].r, cycle->at[child].z);
+    interpolate_from(cycle, child, so_far, z);
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion): once for each level */
 void restricted_cycle(cycle_workspace *cycle, int32_t l, const round_referee *referee, const void *r, void *z)
 {
@@ -49,17 +59,18 @@ void restricted_cycle(cycle_workspace *cycle, int32_t l, const round_referee *re
         level_sweep(cycle, l, referee, r, NULL, z);
         so_far = z;
     }
+    if (at->role != ROLE_CORRECTS && at->children > 0) {
+        correct_from(cycle, at->first_child, referee, r, z, z);
+        return;
+    }
     for (int32_t visit = 0; visit < at->visits && at->children > 0; visit++) {
         if (so_far && at->part)
             at->part->fetch(at->part->context, z);
         /* Through the coarse spaces and back again, so that the cycle stays symmetric. */
         const int32_t last = at->children - 1;
-        for (int32_t k = -last; k <= last; k++, so_far = z) {
-            const int32_t child = at->first_child + last - abs(k);
-            restrict_to(cycle, child, remainder_of(cycle, l, r, so_far));
-            restricted_cycle(cycle, child, referee, cycle->at[child].r, cycle->at[child].z);
-            interpolate_from(cycle, child, so_far, z);
-        }
+        for (int32_t k = -last; k <= last; k++, so_far = z)
+            correct_from(cycle, at->first_child + last - abs(k), referee, remainder_of(cycle, l, r, so_far),
+                         so_far, z);
         level_sweep(cycle, l, referee, r, z, z);
     }
 }

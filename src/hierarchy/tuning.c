@@ -13,6 +13,8 @@ static double work_on(const level *at)
 {
     if (!at->locals)
         return at->exact ? 2.0 * (double)cholesky_predict(at->exact).entries : 0.0;
+    if (at->role != ROLE_CORRECTS)
+        return (double)local_factor_entries(at->locals);
     const double sweeps = at->children > 0 && !at->locals->overlaps ? 2.0 : 1.0;
     return sweeps * (double)local_factor_entries(at->locals) +
            (at->children > 0 ? sweeps + 2.0 * (at->children - 1) : 0.0) * at->entries;
@@ -23,16 +25,16 @@ static double work_on(const level *at)
 void levels_plan_cycle(hierarchy *h, bool rough)
 {
     const work_shares shares = rough ? rough_shares : usual_shares;
-    double room[MOST_LEVELS] = {shares.first * h->levels[0].entries}; /* in entries, for a level's children */
+    double room[MOST_LEVELS] = {0}; /* in entries, for a level's children */
     double cycles[MOST_LEVELS] = {1.0};
     for (int32_t l = 0; l < h->level_count && hierarchy_is_usable(h); l++) {
         level *at = &h->levels[l];
-        at->visits = l > 0 && at->children > 0 &&
+        const bool coarse = l > 0 && !at->stands_for_finest;
+        at->visits = coarse && at->children > 0 &&
                              2.0 * at->entries * h->levels[at->parent].children <= room[at->parent]
                          ? 2
                          : 1;
-        if (l > 0)
-            room[l] = room[at->parent] * shares.next / at->visits;
+        room[l] = coarse ? room[at->parent] * shares.next / at->visits : shares.first * at->entries;
         const level *parent = &h->levels[at->parent];
         const bool on_way_back = l > 0 && l + 1 < parent->first_child + parent->children;
         const double calls = cycles[at->parent] * (on_way_back ? 2.0 : 1.0);

@@ -98,7 +98,7 @@ static step_outcome step(void *state, const method_input *in, round_summary roun
     double curvature = 0.0, descent = 0.0;
     multiply_and_dot(now, now->d, second->image, &curvature, &descent);
     if (!(curvature >= 0.0) || isinf(curvature))
-        return curvature < 0.0 ? STEP_NEGATIVE : STEP_NOT_FINITE;
+        return isfinite(curvature) ? STEP_NEGATIVE : STEP_NOT_FINITE;
     advance(now, &(double){1.0 / in->parameters.lambda_max}, now->d, second->image);
     add_vectors(now, second->v, eta, now->d, second->v);
     add_vectors(now, second->r_v, -eta, second->image, second->r_v);

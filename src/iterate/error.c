@@ -168,34 +168,53 @@ static bool may_hide_vectors(const iteration *it, const double *sums)
            !(e->m.h->depth > 1 && (hinted || traits_of(&in).dominant));
 }
 
-/* A random right-hand side hides nothing. False if there is no room. */
-static bool make_sampler(iteration *it, error_sampler *sampler)
+/* A random right-hand side hides nothing. So it can be far slower to solve for than b was, and then the steps
+ * to go are returned, for a better preconditioner to take them. Otherwise the result is 0, or NaN if there is
+ * no room. */
+static double make_sampler(iteration *it, error_sampler *sampler)
 {
-    const int64_t earlier_steps = it->result->probe_steps;
     const double entry = it->rhs.norm / sqrt(it->now.rows);
+    const int64_t most_steps =
+        LEAST_SAMPLER_STEPS + SAMPLER_STEPS_FACTOR * it->result->steps / it->input.epoch;
     cg_run side;
     arena_reset(sampler->memory);
     sampler->y = vector_create(it->work->team, sampler->memory, it->now.rows, sizeof(double));
-    const bool opened = probe_open(it, &side) && sampler->y;
-    if (opened) {
+    double steps_to_go = probe_open(it, &side) && sampler->y ? 0.0 : NAN;
+    if (steps_to_go == 0.0) {
         for (int32_t i = 0; i < it->now.rows; i++)
             side.now.r[i] = random_key(1, i) % 2 ? entry : -entry;
-        sampler->complete =
-            probe_solve(it, &side, sampler_residual / sqrt(it->now.rows),
-                        LEAST_SAMPLER_STEPS + SAMPLER_STEPS_FACTOR * it->result->steps / it->input.epoch);
+        probe_restart(&side);
+        const double goal = sampler_residual / sqrt(it->now.rows) * side.now.norm;
+        it->watch = watch_from_here();
+        for (sampler->steps = 0; side.now.norm > goal && sampler->steps < most_steps && steps_to_go == 0.0 &&
+                                 probe_advance(it, &side);
+             sampler->steps++)
+            steps_to_go = watch_probe(it, side.now.norm, goal);
+        sampler->complete = side.now.norm <= goal;
+        (void)remove_null_part(&side.now, side.now.x);
         add_vectors(&it->now, sampler->y, 1.0 / entry, side.now.x, sampler->y);
-        sampler->steps = it->result->probe_steps - earlier_steps;
-        sampler->generation = is_out_of_time(it) ? -1 : it->engine->generation;
+        sampler->generation = is_out_of_time(it) || steps_to_go > 0.0 ? -1 : it->engine->generation;
     }
     probe_close(it);
-    return opened;
+    return steps_to_go;
+}
+
+static bool have_sampler(iteration *it, error_sampler *sampler)
+{
+    it->so_far = (course){.spent = 0.0}; /* it must earn its own moves */
+    double steps_to_go = sampler->generation == it->engine->generation ? 0.0 : make_sampler(it, sampler);
+    while (steps_to_go > 0.0) {
+        escalate_for_probe(it, steps_to_go);
+        steps_to_go = is_solved(it) && !has_failed(it) ? make_sampler(it, sampler) : NAN;
+    }
+    return steps_to_go == 0.0;
 }
 
 /* NaN if it cannot be told. */
 static double sampled_error(iteration *it)
 {
     error_sampler *sampler = &it->context->sampler;
-    if (sampler->generation != it->engine->generation && !make_sampler(it, sampler))
+    if (!have_sampler(it, sampler))
         return NAN;
     const double error = fabs(vector_dot(&it->now, sampler->y, it->now.r));
     if (!should_improve(it, error))
@@ -204,6 +223,12 @@ static double sampled_error(iteration *it)
     const double hidden_residual = error / vector_norm(&it->now, sampler->y);
     const effort deep = {min_real(probe_reduction, hidden_reduction * hidden_residual / it->now.norm),
                          LEAST_SAMPLER_STEPS + 2 * sampler->steps};
+    if (probe_should_escalate(it, (double)deep.steps)) {
+        escalate_for_probe(it, (double)deep.steps);
+        if (!is_solved(it) || has_failed(it))
+            return NAN;
+        sampler->generation = it->engine->generation;
+    }
     const double rest = measured_error(it, deep);
     return isnan(rest) ? error : max_real(rest, fabs(vector_dot(&it->now, sampler->y, it->now.r)));
 }

@@ -1,11 +1,9 @@
 /* Carries out the moves that the strategy proposes for a solve that goes badly. */
 #include "iterate/iteration.h"
 #include "runtime/ledger.h"
+#include "strategy/learning.h"
 
 #include <math.h>
-
-/* What the bundles of inverse iteration and its modes take for each row. */
-enum { LEARNING_BYTES = 600 };
 
 static bool time_is_up(void *it)
 {
@@ -72,23 +70,28 @@ static bool make_move(iteration *it, move *next)
     }
 }
 
+static situation situation_of(const iteration *it, double steps_to_go, bool broke_down)
+{
+    const engine *e = it->engine;
+    return (situation){engine_input(e, NULL),
+                       e->m.h,
+                       &e->quote,
+                       &it->so_far,
+                       &e->seen,
+                       .method_is_given = it->settings.method != METHOD_AUTO,
+                       .inherited = e->m.inherited,
+                       .work = it->watch.work,
+                       .steps_to_go = steps_to_go,
+                       .broke_down = broke_down,
+                       .uphill = it->now.uphill,
+                       .loses_work = it->referee->drops};
+}
+
 static bool escalate(iteration *it, double steps_to_go, bool broke_down)
 {
     engine *e = it->engine;
-    const situation now = {engine_input(e, NULL),
-                           e->m.h,
-                           &e->quote,
-                           .method_is_given = it->settings.method != METHOD_AUTO,
-                           .inherited = e->m.inherited,
-                           .work = it->watch.work,
-                           .steps_to_go = steps_to_go,
-                           .broke_down = broke_down,
-                           .uphill = it->now.uphill,
-                           .loses_work = it->referee->drops,
-                           .learnable = e->learnable,
-                           .spent = e->spent};
+    const situation now = situation_of(it, steps_to_go, broke_down);
     const double going_on = price_of_going_on(&now);
-    const double before = likely_steps(&now);
     const move quoting = quote_needed(&now);
     move moves[MOST_MOVES];
     const move *made = NULL;
@@ -97,14 +100,14 @@ static bool escalate(iteration *it, double steps_to_go, bool broke_down)
     if (quoting.kind != MOVE_NONE)
         (void)engine_make_move(e, &quoting, NULL, it->why);
     const int32_t count = has_failed(it) ? 0 : list_moves(&now, moves);
-    for (int32_t k = 0; k < count && !made && !has_failed(it) && !is_out_of_time(it); k++)
+    for (int32_t k = 0; k < count && !made && !has_failed(it) && !is_out_of_time(it); k++) {
+        it->so_far = course_after(&now, &moves[k]);
         made = make_move(it, &moves[k]) ? &moves[k] : NULL;
+    }
     ledger_pause(e->work.team, false);
     if (!made || has_failed(it))
         return false;
     record_move(&now, made, it->result->steps, going_on, &e->record);
-    if (made->kind == MOVE_LEARN)
-        e->learnt.steps_before = before;
     it->result->escalations++;
     /* A factor removes all but a share of any error, and the old iterate's may be far larger than the
      * solution. */
@@ -127,9 +130,34 @@ void watch_progress(iteration *it)
     const double goal =
         it->settings.stop == STOP_INDICATOR ? it->settings.tol * it->rhs.norm : it->stop.target;
     const double share = (double)it->round.survivors / it->round.subproblems;
-    const double steps_to_go = watch_step(&it->watch, it->m->h, share, it->now.norm, goal);
+    const double steps_to_go = watch_step(&it->watch, share, it->now.norm, goal);
     const setup_input in = engine_input(it->engine, NULL);
-    it->engine->spent += it->result->steps > USUAL_STEPS ? price_of_step(&in, it->m->h) : 0.0;
+    it->so_far.spent += price_of_step(&in, it->m->h);
     if (is_slow(&in, steps_to_go) && !(it->referee->checks && audit_now(it, true)))
         (void)escalate(it, steps_to_go, false);
+}
+
+bool probe_should_escalate(const iteration *it, double steps_to_go)
+{
+    const situation now = situation_of(it, steps_to_go, false);
+    move moves[MOST_MOVES];
+    const bool may = it->escalates && is_solved(it) && is_slow(&now.setup, steps_to_go);
+    const int32_t count = may ? list_moves(&now, moves) : 0;
+    for (const move *next = moves; next < moves + count; next++)
+        if (next->kind == MOVE_BUILD && next->price > 0.0)
+            return true;
+    return false;
+}
+
+double watch_probe(iteration *it, double norm, double goal)
+{
+    const double steps_to_go = watch_step(&it->watch, 1.0, norm, goal);
+    const setup_input in = engine_input(it->engine, NULL);
+    it->so_far.spent += price_of_step(&in, it->m->h);
+    return probe_should_escalate(it, steps_to_go) ? steps_to_go : 0.0;
+}
+
+void escalate_for_probe(iteration *it, double steps_to_go)
+{
+    it->escalates = escalate(it, steps_to_go, false) && is_solved(it);
 }

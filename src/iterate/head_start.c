@@ -120,7 +120,7 @@ static bool take_steps(const engine *e, const double *goal, int64_t most, bool w
     progress_watch watch = watch_from_here();
     for (start->steps = 0; start->steps < most && worst_excess(&start->cg, goal) > 0.0; start->steps++) {
         if (watched && start->steps > 0 &&
-            is_slow(&in, watch_step(&watch, e->m.h, 1.0, worst_excess(&start->cg, goal), 1.0)))
+            is_slow(&in, watch_step(&watch, 1.0, worst_excess(&start->cg, goal), 1.0)))
             return false;
         for (int32_t c = 0; c < BUNDLE_COLUMNS; c++)
             start->norm_before[c] = start->cg.now.norms[c];

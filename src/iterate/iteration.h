@@ -65,6 +65,7 @@ struct iteration {
     stopping_state stop;
     step_record record;
     progress_watch watch;
+    course so_far;
     audit_state audit;
     bool singular; /* beyond the system's known null space */
     double
@@ -201,17 +202,23 @@ bool has_run_away(iteration *it);
 /* Adds what was found to the message. */
 void explain_null_vectors(iteration *it);
 
+/* ---- escalation.c: carries out what the strategy decides ---- */
+
+void watch_progress(iteration *it);
+/* A long probe is watched too. The first says whether a new preconditioner would pay for so many steps. After
+ * each step the second returns those to go if it would, and else 0. The third builds it, which ends the
+ * probe. */
+bool probe_should_escalate(const iteration *it, double steps_to_go);
+double watch_probe(iteration *it, double norm, double goal);
+void escalate_for_probe(iteration *it, double steps_to_go);
+/* False if no move is left. */
+bool escalate_after_breakdown(iteration *it);
+
 /* ---- error.c ---- */
 
 /* Estimates the relative error of x, whose true residual is at hand. If that has converged and yet x is far
  * off, it improves x first. */
 double estimate_error(iteration *it);
-
-/* ---- escalation.c: carries out what the strategy decides ---- */
-
-void watch_progress(iteration *it);
-/* False if no move is left. */
-bool escalate_after_breakdown(iteration *it);
 
 /* ---- loop.c ---- */
 

@@ -55,18 +55,38 @@ KERNEL_INLINE void NAMED(add_columns)(const slice *rows, slice_layout layout, bo
     }
 }
 
+/* Four entries at a time, in double precision. The last four of a row are read backwards from its end, and
+ * those that have been counted are masked, so a row has one loop and reads nothing past the slice. */
 static void NAMED(multiply_uneven)(const slice *rows, const real *x, const RESULT *addend, double sign,
                                    RESULT *y)
 {
+    typedef double pair VECTOR_OF(double, 2);
+    static const double tail[] = {0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0};
     const NUMBER *value = rows->values;
     const int32_t *start = rows->index;
     const int32_t *column = start + LANES + 1;
+#define TERMS(k) ((pair){value[k], value[(k) + 1]} * (pair){x[column[k]], x[column[(k) + 1]]})
     for (int32_t l = 0; l < LANES; l++) {
-        double sum = 0.0;
-        for (int32_t k = start[l]; k < start[l + 1]; k++)
-            sum += (double)value[k] * x[column[k]];
-        y[l] = (RESULT)((addend ? addend[l] : 0) + sign * sum);
+        const int32_t end = start[l + 1];
+        pair low = {0}, high = {0};
+        int32_t k = start[l];
+        for (; k + 4 < end; k += 4) {
+            prefetch_ahead(value + k, 2048);
+            prefetch_ahead(column + k, 2048);
+            low += TERMS(k);
+            high += TERMS(k + 2);
+        }
+        if (end - start[l] >= 4) {
+            low += TERMS(end - 4) * (pair){tail[end - k], tail[end - k + 1]};
+            high += TERMS(end - 2) * (pair){tail[end - k + 2], tail[end - k + 3]};
+            k = end;
+        }
+        for (; k < end; k++)
+            low[0] += (double)value[k] * x[column[k]];
+        low += high;
+        y[l] = (RESULT)((addend ? addend[l] : 0) + sign * (low[0] + low[1]));
     }
+#undef TERMS
 }
 
 KERNEL_INLINE void NAMED(multiply_padded)(const slice *rows, bool centred, const real *x, const real *own,

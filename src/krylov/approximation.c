@@ -11,6 +11,8 @@
 /* In a null space, p . A p is this much rounding of either sign, beside the sum of its terms' sizes. */
 static const double null_curvature = 16.0 * DBL_EPSILON;
 
+enum { FEWEST_FUSED_PIECES = 8 };
+
 typedef struct pass {
     const approximation *now;
     int32_t count;
@@ -268,6 +270,16 @@ static void add_pins(const approximation *now, precision kind, const void *x, do
     }
 }
 
+static void image_slices(void *context, int32_t first, int32_t last)
+{
+    const pass *job = context;
+    const operator_pair *pair = &job->now->pair;
+    const size_t slice_bytes = LANES * doubles_of_row(job->now);
+    task_writes((char *)job->y + (size_t)first * slice_bytes, (size_t)(last - first) * slice_bytes);
+    pair->kernels->multiply_wide(pair->system->matrix.slices, first, last, job->x, NULL, 1.0, job->y);
+}
+
+/* With a count of 0 the image is there already. */
 static void image_rows(void *context, int32_t begin, int32_t end)
 {
     const pass *job = context;
@@ -276,11 +288,8 @@ static void image_rows(void *context, int32_t begin, int32_t end)
     const int64_t first = (int64_t)begin * kernels->columns;
     const void *p = real_from(kernels, job->x, begin);
     double *sums = sums_of_piece(now, begin);
-    if (!now->pair.system->apply) {
-        task_writes((double *)job->y + first, (size_t)(end - begin) * doubles_of_row(now));
-        kernels->multiply_wide(now->pair.system->matrix.slices, begin / LANES, end / LANES, job->x, NULL, 1.0,
-                               job->y);
-    }
+    if (job->count > 0)
+        image_slices(context, begin / LANES, end / LANES);
     kernels->dot(end - begin, p, (const double *)job->y + first, sums);
     kernels->dot(end - begin, p, now->r + first, sums + kernels->columns);
 }
@@ -289,9 +298,15 @@ void multiply_and_dot(approximation *now, const void *p, double *image, double *
 {
     const operator_pair *pair = &now->pair;
     team_begins(pair->work.team, DOING_PRODUCTS);
+    const sliced *a = &pair->system->matrix;
+    /* A few pieces would leave threads idle, so then the product is a phase of its own. */
+    const bool fused = !pair->system->apply && now->length >= FEWEST_FUSED_PIECES * grain_of(now);
+    pass job = {now, fused, .x = p, .y = image};
     if (pair->system->apply)
         system_multiply(&pair->work, pair->system, p, NULL, 1.0, image);
-    for_pieces_of_rows(now, image_rows, &(pass){now, .x = p, .y = image});
+    else if (!fused)
+        team_for_ranges(pair->work.team, a->count, sliced_grain(a), image_slices, &job);
+    for_pieces_of_rows(now, image_rows, &job);
     team_begins(pair->work.team, DOING_VECTORS);
     for (int32_t c = 0; c < columns_of(now); c++) {
         curvature[c] = total_of(now, c);

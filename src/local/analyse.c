@@ -181,9 +181,14 @@ static bool lay_out(analysis *job)
     locals->place = ARENA_NEW(keep, subdomain_place, locals->count);
     if (!workspace_ok(job->work))
         return false;
-    for (int32_t i = locals->unknowns; i < padded_length(locals->unknowns); i++)
+    const bool all_owned = job->sets->start[locals->count] >= locals->unknowns;
+    for (int32_t i = all_owned ? locals->unknowns : 0; i < padded_length(locals->unknowns); i++)
         locals->owner_slot[i] = 0;
     team_for(job->work->team, locals->batch_count, lay_out_batch, job);
+    locals->in_order = locals->pointwise && workspace_ok(job->work) &&
+                       locals->slot_count <= LANES + padded_length(locals->unknowns);
+    for (int32_t i = 0; i < locals->unknowns && locals->in_order; i++)
+        locals->in_order = locals->owner_slot[i] == LANES + i;
     return workspace_ok(job->work);
 }
 

@@ -3,6 +3,8 @@
 #include "kernels/reals.h"
 #include "runtime/ledger.h"
 
+#include <string.h>
+
 typedef struct combination {
     const round_state *round;
     double share;
@@ -15,9 +17,14 @@ static void take_owners(void *context, int32_t begin, int32_t end)
     const combination *job = context;
     const kernel_table *kernels = job->round->kernels;
     task_assigns(real_at(kernels, job->z, begin), real_bytes(kernels, end - begin), job->input == job->z);
-    kernels->gather(end - begin, job->round->locals->owner_slot + begin, job->share, job->round->slots,
-                    job->input ? real_from(kernels, job->input, begin) : NULL,
-                    real_at(kernels, job->z, begin));
+    const local_set *locals = job->round->locals;
+    if (locals->in_order && !job->input && job->share == 1.0 && end <= locals->unknowns)
+        memcpy(real_at(kernels, job->z, begin), real_from(kernels, job->round->slots, LANES + begin),
+               real_bytes(kernels, end - begin));
+    else
+        kernels->gather(end - begin, locals->owner_slot + begin, job->share, job->round->slots,
+                        job->input ? real_from(kernels, job->input, begin) : NULL,
+                        real_at(kernels, job->z, begin));
 }
 
 void combine_restricted(const round_state *round, double damping, const void *addend, void *z)

@@ -10,8 +10,8 @@
 #include "shingle.h"
 #include "sparse/workspace.h"
 
-/* Subdomain s holds member[start[s]] .. member[start[s + 1] - 1], and every unknown has an owner among those
- * that hold it. */
+/* Subdomain s holds member[start[s]] .. member[start[s + 1] - 1]. Every unknown that any hold has an owner
+ * among them; only subdomains without overlap may leave some out. */
 typedef struct subdomains {
     int32_t count;
     const int32_t *start;
@@ -55,6 +55,7 @@ typedef struct local_set {
     const kernel_table *kernels;
     int32_t unknowns, count;
     bool pointwise;
+    bool in_order; /* unknown i lies in slot LANES + i, so nothing need be gathered */
     bool overlaps; /* if not, the fast cycle sweeps before the coarse correction too, and damps */
     int32_t batch_count, slot_count;
     batch *batches;

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <string.h>
 #include <time.h>
 
 static bool is_checked(const attempt *job)
@@ -18,7 +19,11 @@ void task_gather(const attempt *job, int32_t which, void *x, expectation *expect
 {
     const local_set *locals = job->round->locals;
     const batch *group = &locals->batches[which];
-    job->round->kernels->gather(group->slots, locals->unknown_at + group->offset, 1.0, job->r, NULL, x);
+    const kernel_table *kernels = job->round->kernels;
+    if (locals->in_order)
+        memcpy(x, real_from(kernels, job->r, group->offset - LANES), real_bytes(kernels, group->slots));
+    else
+        kernels->gather(group->slots, locals->unknown_at + group->offset, 1.0, job->r, NULL, x);
     if (is_checked(job))
         checksum_expect(locals, group, x, expected);
 }

@@ -50,6 +50,14 @@ double overlap_growth(const strength *links)
     return (double)added / (BALL * BALL_SAMPLES);
 }
 
+/* On meshes at most a sixth do. The growth that can be measured ends at 7. */
+bool is_sprawling(const strength *links)
+{
+    const double new_share = 0.3, most_growth = 6.0;
+    return overlap_growth(links) >
+           min_real(new_share * csr_entries(&links->graph) / links->graph.rows, most_growth);
+}
+
 typedef struct growing {
     const strength *links;
     const int32_t *label;

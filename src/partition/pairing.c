@@ -79,19 +79,21 @@ static void contract_clusters(void *context, int32_t begin, int32_t end)
     }
 }
 
+/* The result goes to work->keep, which is reset first, and so is work->scratch. */
 static bool contract(const workspace *work, const cluster_graph *from, const double *threshold,
                      const labelling *joins, cluster_graph *to)
 {
-    const workspace passing = workspace_keeping(work, work->scratch);
+    arena_reset(work->keep);
+    arena_reset(work->scratch);
     const int32_t rows = from->borders.rows;
     contraction job = {&from->borders, threshold, from->size, joins->label,
                        .mask = window_mask(INT32_MAX, joins->count)};
     job.start = ARENA_NEW(work->scratch, int32_t, joins->count + 1);
     job.member = ARENA_NEW(work->scratch, int32_t, rows);
-    job.joined_size = ARENA_NEW(work->scratch, int32_t, joins->count);
+    job.joined_size = ARENA_NEW(work->keep, int32_t, joins->count);
     if (!workspace_ok(work) || !group_by_label(work, rows, joins->label, joins->count, job.start, job.member))
         return false;
-    job.out = (row_stream){&passing, joins->count, CLUSTER_GRAIN, .value_size = sizeof(double)};
+    job.out = (row_stream){work, joins->count, CLUSTER_GRAIN, .value_size = sizeof(double)};
     job.out.tables = thread_tables_create(work, accumulator_bytes(job.mask, 1));
     if (!row_stream_fill(&job.out, contract_clusters, &job))
         return false;
@@ -202,12 +204,41 @@ static bool inherit_parts(const workspace *work, const csr *graph, const labelli
     return true;
 }
 
+/* Joins the parts until they have about that size. The rounds keep their graphs in the two workspaces by
+ * turns. */
+static bool join_in_rounds(const workspace *work, const workspace turns[2], const strength *links,
+                           int32_t size, labelling *parts)
+{
+    const int32_t nodes = links->graph.rows;
+    const int32_t seeds = parts->count;
+    cluster_graph now = {links->graph, NULL};
+    int32_t *cluster_of = ARENA_NEW(work->scratch, int32_t, seeds);
+    labelling joins = {0, ARENA_NEW(work->scratch, int32_t, seeds), 0};
+    if (!cluster_of || !joins.label || !contract(turns, &now, links->threshold, parts, &now))
+        return false;
+    for (int32_t c = 0; c < seeds; c++)
+        cluster_of[c] = c;
+    for (int32_t round = 1; nodes < done_share * size * now.borders.rows; round++) {
+        pair_up(&now, (int32_t)(largest_share * size), &joins);
+        if (now.borders.rows - joins.count <= least_gain * now.borders.rows)
+            break;
+        relabel(seeds, cluster_of, &joins);
+        if (!contract(&turns[round % 2], &now, NULL, &joins, &now))
+            return false;
+    }
+    sweep_up(&now, size, &joins);
+    relabel(seeds, cluster_of, &joins);
+    relabel(nodes, parts->label, &(labelling){joins.count, cluster_of, 0});
+    parts->count = joins.count;
+    return true;
+}
+
 static bool join_clusters(const workspace *work, const strength *links, const labelling *aggregates,
                           int32_t size, labelling *parts)
 {
     const int32_t nodes = links->graph.rows;
     if (!aggregates->label || aggregates->left_out > many_left_out * nodes)
-        return partition_by_growing(work, links, size, parts);
+        return partition_by_growing(work, links, max_int(size, LANES), parts);
     if (aggregates->left_out < few_left_out * nodes && nodes >= large_enough * size * aggregates->count) {
         *parts = (labelling){aggregates->count, NULL, 0};
         return inherit_parts(work, &links->graph, aggregates, size, parts);
@@ -217,27 +248,15 @@ static bool join_clusters(const workspace *work, const strength *links, const la
         return false;
     for (int32_t i = 0; i < nodes; i++)
         parts->label[i] = aggregates->label[i] == UNLABELLED ? parts->count++ : aggregates->label[i];
-    const int32_t seeds = parts->count;
-    cluster_graph now = {links->graph, NULL};
-    int32_t *cluster_of = ARENA_NEW(work->scratch, int32_t, seeds);
-    labelling joins = {0, ARENA_NEW(work->scratch, int32_t, seeds), 0};
-    if (!cluster_of || !joins.label || !contract(work, &now, links->threshold, parts, &now))
-        return false;
-    for (int32_t c = 0; c < seeds; c++)
-        cluster_of[c] = c;
-    while (nodes < done_share * size * now.borders.rows) {
-        pair_up(&now, (int32_t)(largest_share * size), &joins);
-        if (now.borders.rows - joins.count <= least_gain * now.borders.rows)
-            break;
-        relabel(seeds, cluster_of, &joins);
-        if (!contract(work, &now, NULL, &joins, &now))
-            return false;
-    }
-    sweep_up(&now, size, &joins);
-    relabel(seeds, cluster_of, &joins);
-    relabel(nodes, parts->label, &(labelling){joins.count, cluster_of, 0});
-    parts->count = joins.count;
-    return true;
+    arena *passing = arena_sibling(work->scratch);
+    const workspace turns[2] = {{work->team, work->kernels, arena_sibling(work->scratch), passing},
+                                {work->team, work->kernels, arena_sibling(work->scratch), passing}};
+    const bool joined =
+        passing && turns[0].keep && turns[1].keep && join_in_rounds(work, turns, links, size, parts);
+    arena_destroy(passing);
+    arena_destroy(turns[0].keep);
+    arena_destroy(turns[1].keep);
+    return joined;
 }
 
 /* A part's size, counted in the nodes of a coarser clustering. */

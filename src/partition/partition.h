@@ -21,7 +21,8 @@ bool partition_by_growing(const workspace *work, const strength *links, int32_t 
 /* Exactly `count` parts of equal size, at most the number of rows, by recursive bisection. */
 bool partition_by_count(const workspace *work, const csr *graph, int32_t count, labelling *parts);
 
-/* Runs of consecutive unknowns, without overlap. If `pointwise`, each is solved by its diagonal alone. */
+/* Runs of consecutive unknowns, without overlap. If `pointwise`, each is solved by its diagonal alone, and
+ * LANES runs are interleaved, so that their group lies in memory as the vector does. */
 bool partition_into_runs(const workspace *work, int32_t rows, int32_t length, bool pointwise,
                          subdomains *sets);
 enum { POINTWISE_RUN = 64 }; /* a group of LANES such runs makes a task of a useful size */
@@ -39,5 +40,8 @@ bool overlap_parts(const workspace *work, const strength *links, const labelling
  * about 0.4 in two dimensions, 0.9 or more in three, and more on graphs without locality. Weak connections
  * count, since they fill a factor in as much as strong ones. */
 double overlap_growth(const strength *links);
+
+/* Whether a good share of such a ball's edges lead to new nodes, as on a graph without locality. */
+bool is_sprawling(const strength *links);
 
 #endif

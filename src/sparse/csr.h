@@ -4,6 +4,7 @@
 
 #include "runtime/minmax.h"
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -24,6 +25,13 @@ static inline int32_t csr_entries(const csr *a)
 static inline int32_t csr_row_length(const csr *a, int32_t i)
 {
     return a->start[i + 1] - a->start[i];
+}
+
+/* A longer row is dense. It would lead a search everywhere at once, and make minimum degree take quadratic
+ * time. The rule is that of Amestoy, Davis and Duff. */
+static inline int32_t longest_sparse_row(int32_t rows)
+{
+    return (int32_t)(10.0 * sqrt(rows));
 }
 
 /* Starts fetching rows that lie scattered in memory, all at once, so that their misses overlap. */

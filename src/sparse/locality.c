@@ -158,6 +158,12 @@ int32_t *order_for_locality(const workspace *work, const csr *a, int32_t block)
     if (!workspace_ok(work))
         return NULL;
     team_for_ranges(work->team, job.claim ? nodes : 0, ROW_GRAIN, open_claims, &job);
+    /* Dense rows go first, and the search does not pass through them. */
+    for (int32_t node = 0, longest = longest_sparse_row(a->rows); node < nodes; node++) {
+        if (csr_row_length(a, node * block) > longest)
+            job.reached[order[job.end++] = node] = true;
+    }
+    job.begin = job.end;
     for (int32_t root = 0; job.end < nodes; root++) {
         if (job.reached[root])
             continue;

@@ -9,6 +9,9 @@
 /* Padding may cost this much before a slice falls back to plain rows. */
 enum { PADDING_FACTOR = 4, PADDING_ALLOWANCE = 4 * LANES, MOST_DIAGONALS = 256 };
 
+/* Plain rows take this many times as long for each entry, and PADDING_ALLOWANCE more for their ends. */
+static const double worthwhile_padding = 1.3;
+
 int64_t slice_room(const slice_input *in)
 {
     const int32_t *start = in->a->start + in->first;
@@ -157,7 +160,10 @@ slice slice_pack(const slice_input *in, double *values, int32_t *index)
     slice nodes;
     if (in->block > 1 && pack_nodes(in, values, index, &nodes))
         return nodes;
-    return uneven ? pack_rows(in, values, index) : pack_gathered(in, longest, values, index);
+    const bool wasteful =
+        in->may_be_ragged &&
+        (double)longest * LANES > worthwhile_padding * (start[in->count] - start[0]) + PADDING_ALLOWANCE;
+    return uneven || wasteful ? pack_rows(in, values, index) : pack_gathered(in, longest, values, index);
 }
 
 slice_diagonal slice_round(const slice *wide, float *values)

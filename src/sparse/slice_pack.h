@@ -12,6 +12,7 @@ typedef struct slice_input {
     int32_t origin, total;
     bool square;
     int32_t block; /* the width of a square matrix's dense blocks, at most BLOCK_WIDTH; below 2 for none */
+    bool may_be_ragged; /* plain rows do wherever they are faster, since no row sums are wanted */
 } slice_input;
 
 /* Adds the offsets j - row of entries first .. end - 1 of `a` to a sorted list of `count`. Returns its new

@@ -43,11 +43,13 @@ static const void *store_once(arena *keep, stored_block *stored, const void *blo
     return copy;
 }
 
-static slice_input input_of(const row_source *source, const csr *view, int32_t first, int32_t s)
+static slice_input input_of(const building *job, const csr *view, int32_t first, int32_t s)
 {
+    const row_source *source = job->source;
     const int32_t count = min_int(LANES, source->rows - s * LANES);
-    return (slice_input){view,         (s - first) * LANES, count,        s * LANES,
-                         source->rows, source->square,      source->block};
+    return (slice_input){
+        view,         (s - first) * LANES, count,         s * LANES,
+        source->rows, source->square,      source->block, job->result->precision == PRECISION_DOUBLE};
 }
 
 static void pack_fetched(const building *job, stored_block *stored, const csr *view, int32_t first,
@@ -56,14 +58,14 @@ static void pack_fetched(const building *job, stored_block *stored, const csr *v
     arena *keep = job->work->keep;
     int64_t room = 0;
     for (int32_t s = first; s < last; s++) {
-        const slice_input in = input_of(job->source, view, first, s);
+        const slice_input in = input_of(job, view, first, s);
         room = slice_room(&in) > room ? slice_room(&in) : room;
     }
     double *values = ARENA_NEW(job->work->scratch, double, room);
     float *rounded = ARENA_NEW(job->work->scratch, float, room);
     int32_t *index = ARENA_NEW(job->work->scratch, int32_t, room);
     for (int32_t s = first; s < last && values && rounded && index; s++) {
-        const slice_input in = input_of(job->source, view, first, s);
+        const slice_input in = input_of(job, view, first, s);
         slice rows = slice_pack(&in, values, index);
         const size_t count = (size_t)slice_value_count(&rows);
         if (job->result->precision == PRECISION_SINGLE) {

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-enum { SHORT_LIST = 96, RANKED_LIST = 320 };
+enum { SHORT_LIST = 96, RANKED_LIST = 320, RADIX_LIST = 4096 };
 
 typedef int32_t quad __attribute__((vector_size(4 * sizeof(int32_t))));
 
@@ -75,6 +75,29 @@ static bool sort_by_ranks(int32_t count, int32_t *key, double *value)
     return true;
 }
 
+/* Byte by byte from the least, for keys that are not negative and have no values. False otherwise. */
+static bool sort_by_bytes(int32_t count, int32_t *key)
+{
+    int32_t other[RADIX_LIST];
+    int32_t *from = key, *to = other;
+    int32_t bits = 0;
+    for (int32_t k = 0; k < count; k++)
+        bits |= key[k];
+    for (int32_t shift = 0; shift < 32 && bits >> shift > 0; shift += 8) {
+        int32_t place[UINT8_MAX + 2] = {0};
+        for (int32_t k = 0; k < count; k++)
+            place[(from[k] >> shift & UINT8_MAX) + 1]++;
+        for (int32_t digit = 0; digit < UINT8_MAX; digit++)
+            place[digit + 1] += place[digit];
+        for (int32_t k = 0; k < count; k++)
+            to[place[from[k] >> shift & UINT8_MAX]++] = from[k];
+        to = from;
+        from = from == key ? other : key;
+    }
+    memmove(key, from, (size_t)count * sizeof *key);
+    return bits >= 0;
+}
+
 static int32_t count_descents(int32_t count, const int32_t *key)
 {
     int32_t descents = 0;
@@ -86,6 +109,8 @@ static int32_t count_descents(int32_t count, const int32_t *key)
 void sort_entries(int32_t count, int32_t *key, double *value)
 {
     const int32_t descents = count_descents(count, key);
+    if (descents > 1 && !value && count > SHORT_LIST && count <= RADIX_LIST && sort_by_bytes(count, key))
+        return;
     if (descents == 0 || (descents > 1 && count <= RANKED_LIST && sort_by_ranks(count, key, value)))
         return;
     /* Insertion, until it has proved to be the wrong choice. */

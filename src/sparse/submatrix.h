@@ -35,7 +35,10 @@ static inline void places_clear(place_table table, int32_t count, const int32_t 
 bool submatrix(const csr *a, int32_t count, const int32_t *member, place_table table, arena *memory,
                csr *result);
 
-/* The same for the `most` rows nearest to the root, or its whole component if that is smaller. */
+/* The same for the `most` rows nearest to the root, or its whole component if that is smaller. It goes round
+ * dense rows. */
 bool neighbourhood(const csr *a, int32_t root, int32_t most, arena *memory, csr *result);
+/* Whether those rows have entries in at least `reach` columns. False when out of memory. */
+bool neighbourhood_reaches(const csr *a, int32_t root, int32_t most, int32_t reach, arena *scratch);
 
 #endif

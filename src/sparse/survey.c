@@ -55,7 +55,8 @@ static void survey_rows(void *context, int32_t begin, int32_t end)
         found.norm = max_real(found.norm, size + fabs(diagonal));
         if (first < last && !unsorted) {
             found.bandwidth = max_int(found.bandwidth, max_int(i - column[first], column[last - 1] - i));
-            found.envelope += column[last - 1] - column[first];
+            found.reach[0] += i - column[first];
+            found.reach[1] += column[last - 1] - i;
         }
     }
     found.untidy = unsorted;
@@ -79,7 +80,8 @@ bool survey_matrix(const workspace *work, const csr *a, matrix_survey *found)
         found->asymmetry += part->asymmetry;
         found->pattern += part->pattern;
         found->bandwidth = max_int(found->bandwidth, part->bandwidth);
-        found->envelope += part->envelope;
+        found->reach[0] += part->reach[0];
+        found->reach[1] += part->reach[1];
         found->dominant_rows += part->dominant_rows;
         found->floating_starts += part->floating_starts;
         found->deficient_rows += part->deficient_rows;

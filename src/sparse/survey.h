@@ -20,7 +20,7 @@ typedef struct matrix_survey {
     uint64_t asymmetry;                   /* a checksum that is 0 when the matrix equals its transpose */
     uint64_t pattern;                     /* a checksum of the positions */
     int32_t bandwidth;
-    int64_t envelope;      /* the sum over the rows of the distance between their outermost columns */
+    int64_t reach[2];      /* the sums over the rows of how far they reach to the left, and to the right */
     int32_t dominant_rows; /* whose diagonal is at least 0.8 of the rest, as in scalar diffusion */
     /* Rows that nearly sum to zero and have no neighbour before them. Without any, no component floats. */
     int32_t floating_starts;

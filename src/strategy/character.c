@@ -1,42 +1,21 @@
 #include "strategy/character.h"
 
-#include "krylov/lanczos.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
-#include "sparse/breadth_first.h"
-#include "sparse/submatrix.h"
+#include "strategy/plan.h"
 
 #include <math.h>
 
 enum {
-    /* A property counts if four fifths of the sampled rows have it: boundaries spoil the rest. */
+    /* A property counts if all but one in FEW of the sampled rows have it: boundaries spoil the rest. */
     SAMPLES = 200,
-    MOST_SAMPLES = 160,
+    FEW = 5,
     /* A shell has the largest nodes. */
-    LARGEST_BLOCK = 6,
-    /* Rows that diffusion never has. Eliminating a boundary leaves a few of the first kind, and higher-order
-     * elements some of the second. */
-    FEWEST_DEFICIENT = 4,
-    FEWEST_UNBALANCED = 60,
-    /* On a ball of this many rows, even a 3D Laplacian makes Jacobi CG visibly slow. */
-    BALL_ROWS = 4096,
-    BALLS = 3,
-    PLANE_BALLS = 8,
-    BALL_STEPS = 10,
-    /* Rows of a mesh that is numbered for locality reach at most this fraction of the way across the matrix.
-     */
-    MESH_REACH = 20
+    LARGEST_BLOCK = 6
 };
 
 /* Beside the sum of a row's magnitudes: a sum that is zero even in a file with few digits. */
 static const double zero_sum = 1e-5;
-/* Mostly positive off-diagonal entries, by weight. */
-static const double flipped_share = 0.4;
-/* The reduction by a step on a ball, which flatters: nearest-neighbour graphs in ten dimensions reach 0.55
- * there and still need over 100 steps. Graphs with hubs, whose hierarchies fill in, reach 0.3. */
-static const double jacobi_rate = 0.45;
-
-static const double plane_growth = 4.2;
 
 /* How an unknown's number gives its node: (i / divisor) % modulus. */
 typedef struct numbering {
@@ -79,15 +58,15 @@ static bool pattern_has_nodes(const csr *a, numbering by, int32_t block, int32_t
 {
     const int32_t nodes = a->rows / block;
     int32_t unlike = 0;
-    for (int32_t sample = 0; sample < SAMPLES && unlike <= SAMPLES - MOST_SAMPLES; sample++) {
+    for (int32_t sample = 0; sample < SAMPLES && unlike <= SAMPLES / FEW; sample++) {
         const int32_t first = (1 + random_below(0, sample, nodes - 1)) * by.divisor - by.shift;
-        bool alike = a->start[first + 1] - a->start[first] <= BALL_ROWS &&
+        bool alike = csr_row_length(a, first) <= longest_sparse_row(a->rows) + SAMPLES &&
                      (stride == 1 || couples_fields(a, first, stride));
         for (int32_t i = first + stride; i < first + block * stride && alike; i += stride)
             alike = reaches_no_more(a, by, first, i) && reaches_no_more(a, by, i, first);
         unlike += !alike;
     }
-    return unlike <= SAMPLES - MOST_SAMPLES;
+    return unlike <= SAMPLES / FEW;
 }
 
 typedef struct row_sums {
@@ -150,20 +129,20 @@ int32_t detect_fields(const csr *a)
     return 1;
 }
 
+/* A row without positive entries whose sum is negative is never diffusion's. Eliminating a boundary, and
+ * elements of higher order, leave a few other rows that are unbalanced. */
 bool looks_disguised(const csr *a, const matrix_survey *survey)
 {
     if (survey->deficient_rows > 0 && positive_share(a, NULL) == 0.0)
         return true;
-    int32_t deficient = 0;
     int32_t unbalanced = 0;
     for (int32_t sample = 0; sample < SAMPLES; sample++) {
         const row_sums row = sum_row(a, sample, NULL, 1, 0);
-        const bool negative = row.sum < -CLEAR_SUM * row.size;
-        deficient += negative && row.positive == 0.0;
-        unbalanced +=
-            negative || (row.sum > CLEAR_SUM * row.size && row.positive > flipped_share * row.off_diagonal);
+        const bool flipped =
+            row.sum > CLEAR_SUM * row.size && row.positive > 2.0 * DIFFUSIVE_SHARE * row.off_diagonal;
+        unbalanced += row.sum < -CLEAR_SUM * row.size ? (row.positive == 0.0 ? FEW * FEW : 1) : flipped;
     }
-    return deficient >= FEWEST_DEFICIENT || unbalanced >= FEWEST_UNBALANCED;
+    return unbalanced > SAMPLES / 3;
 }
 
 double positive_share(const csr *a, const double *v)
@@ -206,87 +185,4 @@ bool rows_are_alike(const csr *a)
         alike += start[1] - start[0] == start[2] - start[1];
     }
     return 5 * alike >= 3 * SAMPLES;
-}
-
-typedef struct jacobi {
-    csr a;
-    double *diagonal;
-} jacobi;
-
-static bool divide_by_diagonal(void *context, void *r, void *d)
-{
-    const jacobi *ball = context;
-    for (int32_t i = 0; i < ball->a.rows; i++)
-        ((double *)d)[i] = ((const double *)r)[i] / ball->diagonal[i];
-    return true;
-}
-
-static void multiply_ball(void *context, void *x, double scale, void *y)
-{
-    const jacobi *ball = context;
-    for (int32_t i = 0; i < ball->a.rows; i++)
-        ((double *)y)[i] = scale * csr_row_times(&ball->a, i, x);
-}
-
-/* Whether CG converges fast, from a smooth residual, on the neighbourhood of a row. */
-static bool ball_is_easy(const workspace *work, const csr *a, int32_t centre)
-{
-    jacobi ball = {.diagonal = ARENA_NEW(work->scratch, double, BALL_ROWS)};
-    const operator_pair pair = {workspace_keeping(work, work->scratch),
-                                work->kernels->in[PRECISION_DOUBLE],
-                                NULL,
-                                divide_by_diagonal,
-                                &ball,
-                                multiply_ball};
-    lanczos run;
-    if (!ball.diagonal || !neighbourhood(a, centre, BALL_ROWS, work->scratch, &ball.a) ||
-        !lanczos_open(&pair, (held_rows){ball.a.rows, ball.a.rows, .sum = NULL}, &run))
-        return false;
-    for (int32_t i = 0; i < ball.a.rows; i++) {
-        ball.diagonal[i] = csr_find(&ball.a, i, i);
-        ((double *)run.v)[i] = random_uniform(2, i) * sqrt(ball.diagonal[i]);
-    }
-    while (run.steps <= BALL_STEPS)
-        if (!lanczos_step(&run))
-            return run.steps > 0; /* CG has finished */
-    return lanczos_cg_reduction(&run) <= pow(jacobi_rate, BALL_STEPS);
-}
-
-bool jacobi_suffices(const workspace *work, const csr *a, const matrix_survey *survey)
-{
-    bool fast =
-        a->rows > BALL_ROWS && !(survey->bandwidth < a->rows / MESH_REACH && constants_are_null(a, 1, 0));
-    for (int32_t sample = 0; sample < BALLS && fast; sample++) {
-        const arena_mark mark = arena_save(work->scratch);
-        fast = ball_is_easy(work, a, random_below(3, sample, a->rows));
-        arena_restore(work->scratch, mark);
-    }
-    return fast;
-}
-
-/* The fringe of a ball of N nodes grows as N^(1 - 1/d): for 16 times the nodes, by 4 in the plane and by 6.3
- * in space. */
-bool is_planar(const workspace *work, const csr *a)
-{
-    enum { SMALL_BALL = BALL_ROWS / 16, ROOM = 2 * BALL_ROWS };
-    const arena_mark mark = arena_save(work->scratch);
-    int32_t *state = ARENA_ZEROED(work->scratch, int32_t, a->rows);
-    int32_t *ball = ARENA_NEW(work->scratch, int32_t, ROOM);
-    double small_fringe = 0.0;
-    double large_fringe = 0.0;
-    for (int32_t sample = 0; sample < PLANE_BALLS && state && ball; sample++) {
-        flooding flood = {a->column, state, 0, 1};
-        ball[0] = random_below(4, sample, a->rows);
-        state[ball[0]] = 1;
-        const int32_t small = breadth_first_search(a, ball, 0, 1, ROOM, SMALL_BALL, changes_state, &flood);
-        const int32_t large =
-            breadth_first_search(a, ball, SMALL_BALL, small, ROOM, BALL_ROWS, changes_state, &flood);
-        small_fringe =
-            max_real(small - SMALL_BALL, small_fringe); /* the largest, since a boundary cuts them short */
-        large_fringe = max_real(large - BALL_ROWS, large_fringe);
-        for (int32_t k = 0; k < large; k++)
-            state[ball[k]] = 0;
-    }
-    arena_restore(work->scratch, mark);
-    return large_fringe < plane_growth * small_fringe;
 }

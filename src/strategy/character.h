@@ -29,11 +29,4 @@ double mass_share(const csr *a);
 /* Whether most rows are as long as the next, as on a grid. */
 bool rows_are_alike(const csr *a);
 
-/* Whether the graph is like a mesh in two dimensions, or fewer. False when out of scratch memory. */
-bool is_planar(const workspace *work, const csr *a);
-
-/* Whether CG with the diagonal alone converges fast on sample neighbourhoods, as where a mass term rules or
- * the graph has no locality. Also false when out of scratch memory. */
-bool jacobi_suffices(const workspace *work, const csr *a, const matrix_survey *survey);
-
 #endif

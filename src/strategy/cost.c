@@ -1,37 +1,27 @@
 #include "strategy/cost.h"
 
-#include "runtime/random.h"
-
 #include <math.h>
-
-enum { REPEAT_SAMPLES = 16 };
 
 /* Measured on two cores with AVX2, on the application systems. */
 static const double streamed_number = 30.0; /* one entry of a matrix or a small factor, read in a step */
-static const double cached_number = 14.0;   /* the same, where rows repeat */
-static const double vectors_per_row = 10.0; /* such numbers, for CG's own passes */
+static const double vectors_per_row = 5.0;  /* such numbers, for CG's own passes */
 static const double usual_cycle = 5.0;      /* the numbers that a cycle reads, for each entry of the matrix */
 static const double steps_per_setup = 22.0;
-static const double usual_bytes = 30.0;   /* of a hierarchy at its peak, for each entry of the matrix */
 static const double stored_entry = 400.0; /* of a large factor: paging it in, and assembling it */
-static const double solved_entry = 55.0;  /* reading it for a solve */
 
-/* A stencil with constant coefficients, and most of its hierarchy, is stored once for many rows and stays in
- * the cache. */
-static bool rows_repeat(const sliced *a)
+static double rows_of(const setup_input *in)
 {
-    int32_t repeated = 0;
-    for (int32_t sample = 0; sample < REPEAT_SAMPLES && a->rows > 1; sample++) {
-        const int32_t i = random_below(0, sample, a->rows - 1);
-        repeated += sliced_row_size(a, i) == sliced_row_size(a, i + 1);
-    }
-    return 2 * repeated > REPEAT_SAMPLES;
+    return in->system ? in->system->rows : in->a->rows;
+}
+
+static double entries_of(const setup_input *in)
+{
+    return in->system ? in->system->record.entries : csr_entries(in->a);
 }
 
 static double price_of_cycle(const setup_input *in, double cycle_work)
 {
-    return (rows_repeat(&in->system->matrix) ? cached_number : streamed_number) *
-           (in->system->record.entries + cycle_work + vectors_per_row * in->system->rows);
+    return streamed_number * (entries_of(in) + cycle_work + vectors_per_row * rows_of(in));
 }
 
 double price_of_step(const setup_input *in, const hierarchy *h)
@@ -41,18 +31,18 @@ double price_of_step(const setup_input *in, const hierarchy *h)
 
 double price_of_usual_step(const setup_input *in)
 {
-    return price_of_cycle(in, usual_cycle * in->system->record.entries);
+    return price_of_cycle(in, usual_cycle * entries_of(in));
 }
 
 cholesky_cost usual_setup_cost(const setup_input *in)
 {
     return (cholesky_cost){.flops = steps_per_setup * price_of_usual_step(in),
-                           .bytes = (int64_t)(usual_bytes * in->system->record.entries)};
+                           .bytes = (int64_t)(usual_cycle / 2.0 * matrix_bytes(in))};
 }
 
 double price_of_pointwise_step(const setup_input *in)
 {
-    return price_of_cycle(in, in->system->rows);
+    return price_of_cycle(in, 0.0);
 }
 
 double price_of_hierarchy(const setup_input *in, double step, double steps)
@@ -63,6 +53,7 @@ double price_of_hierarchy(const setup_input *in, double step, double steps)
 double price_of_factor(const setup_input *in, const setup_quote *quote)
 {
     const cholesky_cost *cost = &quote->cost;
-    const double entry = stored_entry + in->asked->expected_solves * solved_entry;
+    /* A solve reads the factor twice. */
+    const double entry = stored_entry + in->asked->expected_solves * 2.0 * streamed_number;
     return quote->fits ? cost->ordering_flops + cost->flops + entry * (double)cost->entries : INFINITY;
 }

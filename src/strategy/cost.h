@@ -12,6 +12,16 @@ typedef struct setup_quote {
     cholesky_cost cost;
 } setup_quote;
 
+/* In compressed rows. */
+static inline double matrix_bytes(const setup_input *in)
+{
+    return (double)in->system->record.entries * (sizeof(double) + sizeof(int32_t)) +
+           (double)in->system->rows * sizeof(int32_t);
+}
+
+/* The steps to expect of a hierarchy: see looks_easy(). */
+enum { EASY_STEPS = 15, HARD_STEPS = 50 };
+
 /* Of the hierarchy that a matrix like this usually gets. */
 cholesky_cost usual_setup_cost(const setup_input *in);
 

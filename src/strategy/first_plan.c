@@ -1,32 +1,17 @@
 #include "strategy/first_plan.h"
 
-#include "strategy/character.h"
-#include "strategy/cost.h"
+#include "strategy/forecast.h"
 
 #include <math.h>
 
-enum {
-    /* Diffusion of more rows than this is solved by the hierarchy before a factor is even ordered. */
-    MOST_ROWS_IF_EASY = 2000,
-    /* The steps to expect: of diffusion, or with the modes given; of anything else, where a matrix small
-     * enough to need no locality is most often a structure of beams and shells; and of anything else that is
-     * large. */
-    EASY_STEPS = 15,
-    SMALL_HARD_STEPS = 300,
-    LARGE_HARD_STEPS = 40,
-    /* In the plane, what is not diffusion is mostly of fourth order or has a rotated anisotropy. */
-    PLANE_HARD_STEPS = 80,
-    /* The growth of subdomains that must fit a memory limit: an eighth of the usual size, without overlap. */
-    FRUGAL_GROWTH = -3
-};
+/* The growth of subdomains that must fit a memory limit: an eighth of the usual size, without overlap. */
+enum { FRUGAL_GROWTH = -3 };
 
-/* Beside the price of iterating. */
-static const double cheap_ordering = 0.05;
-/* A diagonal of a wider range leaves single precision no room for the residual to fall. */
-static const double single_range = 1e20;
 /* A coarse matrix carries the rounding of its stiffest fine rows. Where the diagonal spans more than this,
  * that can pass for negative energy in the softest. */
 static const double trusted_range = 1e8;
+/* A diagonal of a wider range leaves single precision no room for the residual to fall. */
+static const double single_range = 1e20;
 
 void complete_wishes(splitting_plan *asked, const problem_hints *hints, bool additive, bool iterating)
 {
@@ -65,67 +50,17 @@ splitting_plan direct_plan(const setup_input *in, splitting_plan plan)
     return plan;
 }
 
-/* As in a short implicit time step. CG takes ln(2 / tol) / 2 times the root of the condition number, and the
- * eigenvalues of D^-1 A lie below 2. */
-static bool mass_term_suffices(const setup_input *in)
-{
-    const double usual_tol = 1e-8;
-    if (in->a->rows < FEWEST_SCATTERED_ROWS)
-        return false;
-    const double mass = mass_share(in->a);
-    const double steps = mass > 0.0 ? 0.5 * log(2.0 / usual_tol) * sqrt(2.0 / mass) : INFINITY;
-    return in->asked->expected_solves * steps * price_of_pointwise_step(in) <
-               price_of_hierarchy(in, price_of_usual_step(in), EASY_STEPS) &&
-           positive_share(in->a, NULL) < TETRAHEDRAL_SHARE;
-}
-
-/* Whether to start with single unknowns and no coarse space. A matrix is renumbered only if Jacobi CG is slow
- * on its samples. */
-static bool starts_pointwise(const workspace *work, const setup_input *in)
-{
-    const import_record *record = &in->system->record;
-    return in->asked->strategy == STRATEGY_AUTO && !in->hints->gradient.edges &&
-           (mass_term_suffices(in) || (!record->order && jacobi_suffices(work, in->a, &record->survey)));
-}
-
 /* The solves with a large factor are hundreds of tasks. */
 bool faults_need_subdomains(expected_losses losses, int32_t rows)
 {
     return losses == LOSES_SUBPROBLEMS || (losses == LOSES_TASKS && rows < FEWEST_SCATTERED_ROWS);
 }
 
-/* What a hierarchy and its solves are expected to cost, or 0 if one factor is too unlikely to be cheaper to
- * ask. */
-static double price_to_beat(const workspace *work, const setup_input *in)
-{
-    const int32_t rows = in->a->rows;
-    const problem_hints *hints = in->hints;
-    /* Plates and shells bend in ways that no coarse space holds, even with their coordinates. */
-    const bool plainly_easy =
-        is_mostly_dominant(in->survey, rows) || hints->near_null.values || hints->gradient.edges;
-    const bool planar = !plainly_easy && is_planar(work, in->a);
-    const bool easy =
-        plainly_easy ||
-        (!planar && (hints->coordinates.values ||
-                     (rows >= FEWEST_SCATTERED_ROWS && positive_share(in->a, NULL) < TETRAHEDRAL_SHARE)));
-    if (easy && rows > MOST_ROWS_IF_EASY && in->asked->expected_solves == 1)
-        return 0.0;
-    /* A small solid looks planar, since its boundary cuts the balls short; with its modes it is no hard case.
-     */
-    const bool small_and_bare = rows < FEWEST_SCATTERED_ROWS && !hints->coordinates.values;
-    return price_of_hierarchy(in, price_of_usual_step(in),
-                              easy             ? EASY_STEPS
-                              : small_and_bare ? SMALL_HARD_STEPS
-                              : planar         ? PLANE_HARD_STEPS
-                                               : LARGE_HARD_STEPS);
-}
-
 /* Ordering tells a factor's exact price. The estimate can be far too high on a network, so a small matrix is
  * ordered in any case. */
 static bool is_worth_ordering(const setup_input *in, const setup_quote *quote, double rival)
 {
-    return in->a->rows <= MOST_ROWS_IF_EASY || price_of_factor(in, quote) < rival ||
-           quote->cost.ordering_flops < cheap_ordering * rival;
+    return in->a->rows <= BALL_ROWS || price_of_factor(in, quote) < rival;
 }
 
 bool verdict_is_doubtful(const hierarchy *h, const matrix_survey *survey)
@@ -144,32 +79,56 @@ static move build_subdomains(const setup_input *in, bool pointwise, decisions *r
     return next;
 }
 
-move first_move(const workspace *work, const setup_input *in, expected_losses losses, decisions *record)
+/* Hints come with systems that need them. */
+first_impression take_impression(const workspace *work, const setup_input *in)
+{
+    const bool easy = looks_easy(work, in);
+    const double price[2] = {price_of_hierarchy(in, price_of_usual_step(in), easy ? EASY_STEPS : HARD_STEPS),
+                             price_of_hierarchy(in, price_of_usual_step(in), HARD_STEPS)};
+    const double step = in->asked->expected_solves * price_of_pointwise_step(in);
+    const problem_hints *hints = in->hints;
+    const bool asks = in->a->rows > BALL_ROWS && !hints->coordinates.values && !hints->near_null.values &&
+                      !hints->null_space.values;
+    const forecast ahead = asks ? forecast_pointwise(work, in, (double[]){price[0] / step, price[1] / step})
+                                : (forecast){INFINITY, false};
+    return (first_impression){true, isfinite(ahead.steps), price[ahead.sprawls],
+                              min_real(ahead.steps * step, price[ahead.sprawls])};
+}
+
+static move start_iterating(const setup_input *in, const first_impression *seen, const char *name,
+                            const char *reason, decisions *record)
+{
+    if (seen->pointwise)
+        decide(record, "pointwise",
+               "single unknowns or nodes and no coarse space, since that converges fast on samples");
+    else
+        decide(record, name, "many subdomains, %s", reason);
+    return build_subdomains(in, seen->pointwise, record);
+}
+
+move first_move(const setup_input *in, const first_impression *seen, expected_losses losses,
+                decisions *record)
 {
     const splitting_plan factor = direct_plan(in, first_plan(in->asked, in->survey));
-    const bool pointwise = starts_pointwise(work, in);
     if (in->system->record.order)
         decide(record, "renumbered", "renumbered for locality");
     if (in->asked->strategy == STRATEGY_DIRECT) {
         decide(record, "factor-as-asked", "one subdomain, as the options ask");
         return (move){MOVE_BUILD, .plan = factor};
     }
-    if (pointwise) {
-        decide(record, "pointwise",
-               "single unknowns and no coarse space, since that converges fast on samples");
-    } else if (in->asked->strategy != STRATEGY_AUTO) {
+    if (in->asked->strategy != STRATEGY_AUTO) {
         decide(record, "subdomains-as-asked", "subdomains, as the options ask");
-    } else if (faults_need_subdomains(losses, in->a->rows)) {
-        decide(record, "subdomains-for-faults",
-               "many subdomains, so that the emulated faults have some to lose");
-    } else {
-        const double rival = price_to_beat(work, in);
-        if (rival > 0.0)
-            return (move){MOVE_QUOTE, .most_price = rival, .plan = factor};
-        decide(record, "subdomains-by-size",
-               "many subdomains, since at this size iterating is usually cheaper than factoring");
+        return build_subdomains(in, false, record);
     }
-    return build_subdomains(in, pointwise, record);
+    if (faults_need_subdomains(losses, in->a->rows))
+        return start_iterating(in, seen, "subdomains-for-faults",
+                               "so that the emulated faults have some to lose", record);
+    /* For one solve, a factor seldom beats a hierarchy for diffusion; and it never beats a set-up alone. */
+    const bool diffusion = is_mostly_dominant(in->survey, in->a->rows) && in->asked->expected_solves == 1;
+    if (in->a->rows > BALL_ROWS && (diffusion || seen->least_price < usual_setup_cost(in).flops))
+        return start_iterating(in, seen, "subdomains-by-size",
+                               "since at this size iterating is usually cheaper than factoring", record);
+    return (move){MOVE_QUOTE, .most_price = seen->least_price, .plan = factor};
 }
 
 /* One factor, if its estimate and then its exact price beat the hierarchy's expected one. */
@@ -184,12 +143,11 @@ static move after_pricing_a_factor(const setup_input *in, const move_result *las
                last->quote->cost.flops);
         return (move){MOVE_NONE, .name = NULL};
     }
-    if (last->quote->fits)
-        decide(record, "subdomains-by-price",
-               "many subdomains, since iterating looks cheaper than factoring");
-    else
-        decide(record, "subdomains-for-memory", "many subdomains, since one factor would not fit in memory");
-    return build_subdomains(in, false, record);
+    if (!last->quote->fits)
+        return start_iterating(in, last->seen, "subdomains-for-memory",
+                               "since one factor would not fit in memory", record);
+    return start_iterating(in, last->seen, "subdomains-by-price",
+                           "since iterating looks cheaper than factoring", record);
 }
 
 move move_after(const setup_input *in, const move_result *last, decisions *record)
@@ -211,8 +169,25 @@ move move_after(const setup_input *in, const move_result *last, decisions *recor
         next.kind = MOVE_BUILD;
         next.plan.growth = FRUGAL_GROWTH;
         next.plan.levels = in->asked->levels;
-    } else if (last->is_first && in->learnt->modes.values) {
-        decide(record, "learnt-scaling", "learnt the scaling of the unknowns");
+    } else if (has_built(last->status)) {
+        if (last->is_first && in->learnt->modes.values && !last->h->decouples)
+            decide(record, "learnt-scaling", "learnt the scaling of the unknowns");
+        if (last->h->eliminates)
+            decide(record, "eliminated", "eliminated unknowns of low degree");
+        if (last->h->decouples)
+            decide(record, "fields-apart", "took coupled fields apart");
+    }
+    return next;
+}
+
+move move_for_callers_iteration(const setup_input *in, const first_impression *seen, decisions *record)
+{
+    move next = {MOVE_NONE, .plan = *in->plan};
+    if (in->plan->pointwise && seen->least_price > usual_setup_cost(in).flops) {
+        decide(record, "subdomains",
+               "subdomains and coarse spaces, since the caller's iteration cannot be watched");
+        next.kind = MOVE_BUILD;
+        next.plan.pointwise = false;
     }
     return next;
 }

@@ -21,17 +21,33 @@ splitting_plan direct_plan(const setup_input *in, splitting_plan plan);
 /* Whether the faults that were asked for would show nothing on one factor for the whole matrix. */
 bool faults_need_subdomains(expected_losses losses, int32_t rows);
 
+/* What samples suggest. A wrong impression costs a bounded share; see next_move.h. */
+typedef struct first_impression {
+    bool is_fresh;  /* it is of the present matrix and options */
+    bool pointwise; /* Jacobi CG looks cheaper than a hierarchy */
+    /* With every expected solve: */
+    double hierarchy_price, least_price;
+} first_impression;
+
+first_impression take_impression(const workspace *work, const setup_input *in);
+
 /* A set-up is a run of moves, which ends with MOVE_NONE. These add their reasons to the record. */
 typedef struct move_result {
     const move *made;
     setup_status status;
     const hierarchy *h;       /* in force now, or NULL */
     const setup_quote *quote; /* for one factor */
-    bool is_first;            /* the run began with first_move(), and not in a solve */
+    const first_impression *seen;
+    bool is_first; /* the run began with first_move(), and not in a solve */
 } move_result;
 
-move first_move(const workspace *work, const setup_input *in, expected_losses losses, decisions *record);
+move first_move(const setup_input *in, const first_impression *seen, expected_losses losses,
+                decisions *record);
 move move_after(const setup_input *in, const move_result *last, decisions *record);
+
+/* Before the preconditioner is applied for the caller. No later move could mend a start with single unknowns
+ * there, so that stands only if its whole solve looks cheaper than a set-up. */
+move move_for_callers_iteration(const setup_input *in, const first_impression *seen, decisions *record);
 
 /* Whether only a coarse level has been found indefinite, and rounding may be the cause. */
 bool verdict_is_doubtful(const hierarchy *h, const matrix_survey *survey);

@@ -2,10 +2,10 @@
 
 #include "sparse/renumber.h"
 #include "strategy/character.h"
-#include "strategy/first_plan.h"
 #include "strategy/modes.h"
 
-/* Rows that on average span this share of the matrix, as a mesh generator leaves them, miss the cache. */
+/* Rows that on average span this share of the matrix, as a mesh generator leaves them, miss the cache. The
+ * shorter side counts, since a dense row at one end stretches every row on that side. */
 static const double scattered_span = 0.25;
 
 /* Modes can follow a renumbering. The other hints speak of the caller's, and a factorisation finds its own.
@@ -28,7 +28,7 @@ bool may_keep_numbering(const setup_input *in)
     return whole;
 }
 
-bool choose_order(const workspace *work, const setup_input *in, const int32_t **order)
+bool choose_order(const workspace *work, const setup_input *in, first_impression *seen, const int32_t **order)
 {
     const csr *a = in->a;
     const int32_t block = unknowns_to_a_node(in->asked, in->hints, a, in->survey);
@@ -43,8 +43,9 @@ bool choose_order(const workspace *work, const setup_input *in, const int32_t **
     }
     const workspace passing = workspace_keeping(work, work->scratch);
     const bool pays = a->rows >= FEWEST_SCATTERED_ROWS &&
-                      (double)in->survey->envelope / a->rows > scattered_span * a->rows &&
-                      !jacobi_suffices(work, a, in->survey);
+                      2.0 * (double)min_long(in->survey->reach[0], in->survey->reach[1]) >
+                          scattered_span * a->rows * a->rows &&
+                      !(*seen = take_impression(work, in)).pointwise;
     *order = pays ? order_for_locality(&passing, a, block) : NULL;
     return !pays || *order;
 }

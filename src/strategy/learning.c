@@ -3,6 +3,8 @@
 #include "runtime/minmax.h"
 #include "strategy/character.h"
 
+#include <math.h>
+
 bool may_learn(const setup_input *in)
 {
     const problem_hints *hints = in->hints;
@@ -19,21 +21,18 @@ bool should_guess_scaling(const setup_input *in)
            (in->asked->block_size == 1 || detect_block(in->a) == 1);
 }
 
-bool suits_samples(const workspace *work, const setup_input *in)
-{
-    return may_learn(in) && !is_mostly_dominant(in->survey, in->a->rows) && is_planar(work, in->a);
-}
-
-/* A rate of 0.5 for each step, or a first step that leaves next to nothing: then v is the slow vector, and
- * the coarse spaces hold it. Further steps would only reach the rate that CG has on any hierarchy once it has
- * met the worst vectors. */
-bool hierarchy_is_good(const double *gain, int32_t steps)
+/* Two steps that gain a sixteenth of the two before mean a rate of 0.5; and if the first leaves next to
+ * nothing, v is the slow vector. Either way the coarse spaces hold it. Further steps would only reach the
+ * rate that CG has on any hierarchy once it has met the worst vectors. */
+bool scaling_is_settled(const double *gain, int32_t steps, learnt_modes *learnt)
 {
     const double two_good_steps = 1.0 / 16.0;
-    const double next_to_nothing = 1e-4;
-    return steps <= JUDGING_STEPS &&
-           (gain[steps - 1] <= next_to_nothing * gain[0] ||
-            (steps == JUDGING_STEPS && gain[steps - 1] <= two_good_steps * gain[steps - 3]));
+    const int32_t judging = LEARNING_STEPS / 2;
+    if (steps != judging)
+        return steps < judging && gain[steps - 1] <= pow(two_good_steps, judging - 1) * gain[0];
+    const double rate = gain[steps - 1] / gain[steps - 3], before = learnt->last_rate;
+    learnt->last_rate = rate;
+    return rate <= two_good_steps || (before > 0.0 && learnt->positive_share > 0.0 && rate > before / 2.0);
 }
 
 mode_choice choice_of_samples(const csr *a, int32_t block)

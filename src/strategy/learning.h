@@ -6,25 +6,15 @@
 
 enum {
     MOST_ROUNDS = 3,
-    /* For one vector: Jacobi steps on the first guess and after a round of inverse iteration, and such a
-       round's steps of CG. */
-    FIRST_RELAXATIONS = 8,
-    LATER_RELAXATIONS = 2,
-    SCALING_STEPS = 8,
-    JUDGING_STEPS = 4,
-    /* For samples: a round's Ritz projections, and the steps of CG before each. */
-    SAMPLE_PASSES = 2,
-    SAMPLE_STEPS = 10,
+    /* A round for one vector is so many steps of CG, of which the first half judge the hierarchy, and as many
+     * of Jacobi go before it. A round for samples is two runs of so many, each with a Ritz projection. */
+    LEARNING_STEPS = 10,
     /* Of the samples, on each aggregate: the rigid bodies of 3D, or the quadratics of 2D. With four, matting
      * and rotated anisotropy take twice the steps and no less time. */
-    KEPT_MODES = 6
+    KEPT_MODES = 6,
+    /* What the samples and their iteration, nine bundles in all, take for each row. */
+    LEARNING_BYTES = 9 * BUNDLE_COLUMNS * sizeof(double)
 };
-
-/* Even quadratic elements have a smaller share of positive entries; elasticity has a larger one, whatever the
- * signs. */
-#define MOST_POSITIVE_SHARE 0.3
-/* With rows this well balanced, the signs alone were wrong. */
-#define EXACT_IMBALANCE 1e-4
 
 /* Whether the modes are the solver's to learn. */
 bool may_learn(const setup_input *in);
@@ -32,11 +22,9 @@ bool may_learn(const setup_input *in);
 /* Whether the set-up should start by undoing a scaling. */
 bool should_guess_scaling(const setup_input *in);
 
-/* Whether samples are known to help a matrix of this kind: in the plane, and unlike diffusion. */
-bool suits_samples(const workspace *work, const setup_input *in);
-
-/* Judges the hierarchy by the gains in energy of a round's steps so far. */
-bool hierarchy_is_good(const double *gain, int32_t steps);
+/* Judges the hierarchy by the gains in energy of a round's steps so far: whether it is good, or hardly better
+ * than the round before found it, which `learnt` remembers. */
+bool scaling_is_settled(const double *gain, int32_t steps, learnt_modes *learnt);
 
 mode_choice choice_of_samples(const csr *a, int32_t block);
 

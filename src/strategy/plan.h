@@ -18,7 +18,7 @@ typedef struct splitting_plan {
     int32_t subdomains, overlap, levels, block_size;
     int32_t grid[3], coarse_cells;
     int32_t growth;          /* the solver's own subdomains are 2^growth times their usual size */
-    int32_t pointwise;       /* single unknowns, without a coarse space */
+    int32_t pointwise;       /* single unknowns or nodes, without a coarse space */
     int32_t expected_solves; /* that will share the set-up */
 } splitting_plan;
 
@@ -45,11 +45,9 @@ typedef struct problem_hints {
     coarsening coarsening; /* in place of the solver's own, if it has any spaces */
 } problem_hints;
 
-/* Linear elements on any fair mesh have at most this share of their off-diagonal weight in positive entries.
- */
-#define DIFFUSIVE_SHARE 0.1
-/* Tetrahedra, quadratic ones too, have at most this share. A plate has more. */
-#define TETRAHEDRAL_SHARE 0.2
+/* Diffusion has at most this share of its off-diagonal weight in positive entries, even on quadratic
+ * tetrahedra. A plate has more. */
+#define DIFFUSIVE_SHARE 0.2
 
 /* What has been learnt of the slow vectors: one, for diffusion in disguise, or several samples of them. */
 typedef struct learnt_modes {
@@ -57,7 +55,7 @@ typedef struct learnt_modes {
     mode_choice choice;
     double positive_share; /* of the matrix once it is scaled by the one */
     int32_t rounds;        /* of learning samples, since the values last changed */
-    double steps_before;   /* the forecast that led to the last of them */
+    double last_rate;      /* by which the last round for the one vector judged its hierarchy */
     bool settled;          /* the one vector needs no more of them */
 } learnt_modes;
 

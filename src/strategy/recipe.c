@@ -1,15 +1,21 @@
 #include "strategy/recipe.h"
 
 #include "runtime/minmax.h"
+#include "strategy/learning.h"
 #include "strategy/modes.h"
 
-/* A coarse level is factored whole from a hundredth of the unknowns down, within these bounds. That is
- * cheaper than more levels, and exact. */
-enum { EXACT_DIVISOR = 100, LEAST_EXACT_ROWS = 200, MOST_EXACT_ROWS = 1000 };
+#include <math.h>
 
+/* A coarse level is factored whole from a hundredth of the unknowns down, within these bounds, and while even
+ * a dense factor would be small beside the matrix. That is cheaper than more levels, and exact. */
+enum { LEAST_EXACT_ROWS = 200, MOST_EXACT_ROWS = 1000 };
+
+/* The entries of all the coarse matrices, beside the finest one's. */
+static const double usual_fill = 2.5;
 /* Boxes ignore the coefficients, so a grid is used only where the diagonal varies by at most this factor. */
 static const double even_range = 100.0;
-/* The share of the rows, as at a boundary, that need not be diagonally dominant for the usual damping. */
+/* A negligible share of the rows. So many, as at a boundary, need not be diagonally dominant for the usual
+ * damping. */
 static const double few_rows = 0.01;
 
 /* Strips have no inner corner for a coarse function, and get aggregates instead. */
@@ -19,6 +25,16 @@ static bool has_multilinear_space(const splitting_plan *plan, const box_grid *gr
     for (int32_t axis = 0; axis < 3; axis++)
         has_corners &= grid->boxes[axis] > (grid->nodes[axis] > 1);
     return has_corners;
+}
+
+/* Those levels bring their own subdomains, and know no modes but one. */
+static bool may_use_structure(const setup_input *in)
+{
+    const splitting_plan *plan = in->plan;
+    const bool own_overlap = plan->overlap < 0 || (plan->overlap == 0 && plan->cycle == CYCLE_SYMMETRIC);
+    return may_learn(in) && in->learnt->modes.count <= 1 && plan->cycle != CYCLE_ADDITIVE && own_overlap &&
+           plan->levels == 0 && plan->grid[0] == 0 && plan->growth <= 0 &&
+           !subdomains_are_given(plan, in->hints);
 }
 
 static coarsening coarsening_for(const setup_input *in, const box_grid *boxes)
@@ -31,8 +47,10 @@ static coarsening coarsening_for(const setup_input *in, const box_grid *boxes)
     if (has_multilinear_space(in->plan, boxes))
         return multilinear_functions(boxes);
     /* The caller's splitting is taken as it is. */
-    return hints->set_start || hints->coarsening.spaces > 0
-               ? hints->coarsening
+    if (hints->set_start || hints->coarsening.spaces > 0)
+        return hints->coarsening;
+    return may_use_structure(in)
+               ? by_structure(!traits_of(in).dominant)
                : smoothed_aggregation(in->learnt->modes.count > 1 ? &in->learnt->choice : NULL);
 }
 
@@ -84,7 +102,10 @@ bool recipe_for(const workspace *work, const setup_input *in, hierarchy_recipe *
         .symmetric = plan->cycle == CYCLE_SYMMETRIC,
         .keeps_matrices = in->system->raw.rows > 0,
         .most_depth = plan->levels > 0 ? plan->levels : MOST_DEPTH,
-        .exact_rows = max_int(LEAST_EXACT_ROWS, min_int(rows / EXACT_DIVISOR, MOST_EXACT_ROWS))};
+        .exact_rows =
+            max_int(LEAST_EXACT_ROWS,
+                    (int32_t)min_real(min_real(few_rows * rows, sqrt(in->system->record.entries) / 2),
+                                      MOST_EXACT_ROWS))};
     if (plan->strategy == STRATEGY_DIRECT || plan->pointwise)
         return true;
     box_grid *boxes = ARENA_NEW(work->keep, box_grid, 1);
@@ -92,6 +113,10 @@ bool recipe_for(const workspace *work, const setup_input *in, hierarchy_recipe *
         return false;
     *boxes = given_boxes(in);
     recipe->coarsening = coarsening_for(in, boxes);
+    if (recipe->coarsening.crosses_borders || may_use_structure(in))
+        recipe->most_fill = in->hints->gradient.edges ? 0.0
+                            : recipe->rough           ? KEPT_MODES * usual_fill
+                                                      : usual_fill;
     if (in->hints->gradient.edges)
         return plan->levels == 1 ||
                use_auxiliary_spaces(work->keep, in->hints, in->system->record.order, recipe);

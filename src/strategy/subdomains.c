@@ -1,31 +1,29 @@
 /* Which subdomains a level gets. */
+#include "graph/nodes.h"
 #include "runtime/minmax.h"
 #include "strategy/character.h"
+#include "strategy/first_plan.h"
 #include "strategy/recipe.h"
 
 #include <math.h>
 #include <string.h>
 
-/* Values of overlap_growth() above which the finest graph is like a 3D mesh, a coarse one is, and any has no
- * locality at all. Coarse graphs are denser without being of a higher dimension. */
+/* Values of overlap_growth() above which the finest graph is like a 3D mesh, a coarse one is, and a layer of
+ * overlap is unaffordable. Coarse graphs are denser without being of a higher dimension. */
 static const double solid_growth = 0.62, coarse_solid_growth = 0.95, wild_growth = 3.0;
 
 enum {
     /* The usual parts: unknowns in 2D, and nodes in 3D. On diffusion and elasticity, larger ones hardly save
-       steps. */
+       steps. With learnt samples, parts twice as wide in the plane save rotated anisotropy a tenth. */
     PLANE_PART = 96,
-    SOLID_PART = 27,
-    /* With learnt samples, larger parts save rotated anisotropy a tenth of its steps and cost the others
-       nothing. */
-    SAMPLED_PLANE_PART = 384,
-    /* For one field in space, the aggregates serve as they are. On tetrahedra, joining them into parts of 27
-     * nodes takes a sixth of the set-up, and saves at most one step in 10. Only pairs are too small. */
+    SOLID_PART = BOX_SIDE * BOX_SIDE * BOX_SIDE,
+    /* For one field in space, and where the graph sprawls, the aggregates serve as they are. On tetrahedra,
+     * joining them into parts of 27 nodes takes a sixth of the set-up, and saves at most one step in 10. Only
+     * pairs are too small. */
     SCALAR_SOLID_PART = 4,
-    /* The caller's subdomains of more nodes than this need, and can afford, a second layer of overlap. */
-    LARGE_PART = 200,
-    BOX_OVERLAP = 2,
-    /* Below this, the set-up of overlapping subdomains costs next to nothing. */
-    FEWEST_TO_SPARE_OVERLAP = 50000
+    /* The caller's subdomains of more nodes than this need, and can afford, a second layer of overlap, which
+       boxes always get. */
+    LARGE_PART = 200
 };
 
 box_grid given_boxes(const setup_input *in)
@@ -90,11 +88,11 @@ static const clustering *finest_of(const clustering *clusters)
 
 /* Overlap saves a third of the steps where the aggregates form a grid again. On meshes, networks and rough
  * coefficients it saves no time, takes a fifth more memory, and at high contrast it can stall the iteration.
- */
+ * On a small matrix its set-up costs next to nothing. */
 static bool coarsens_irregularly(const clustering *clusters)
 {
     const clustering *finest = finest_of(clusters);
-    return finest->links.graph.rows >= FEWEST_TO_SPARE_OVERLAP && finest->coarser &&
+    return finest->links.graph.rows >= FEWEST_SCATTERED_ROWS && finest->coarser &&
            finest->coarser->links.threshold && !rows_are_alike(&finest->coarser->links.graph);
 }
 
@@ -115,7 +113,7 @@ static bool is_solid(const splitting_plan *plan, const clustering *clusters)
 static bool suits_overlap(const setup_input *in)
 {
     if (in->learnt->modes.values)
-        return in->learnt->modes.count == 1 && in->learnt->positive_share < DIFFUSIVE_SHARE;
+        return in->learnt->modes.count == 1 && in->learnt->positive_share < DIFFUSIVE_SHARE / 2.0;
     return in->plan->levels == 1 || is_mostly_dominant(in->survey, in->a->rows);
 }
 
@@ -123,8 +121,8 @@ static bool suits_overlap(const setup_input *in)
 static bool looks_like_diffusion(const setup_input *in)
 {
     if (in->learnt->modes.values)
-        return in->learnt->modes.count == 1 && in->learnt->positive_share < TETRAHEDRAL_SHARE;
-    return !in->a->start || positive_share(in->a, NULL) < TETRAHEDRAL_SHARE;
+        return in->learnt->modes.count == 1 && in->learnt->positive_share < DIFFUSIVE_SHARE;
+    return !in->a->start || positive_share(in->a, NULL) < DIFFUSIVE_SHARE;
 }
 
 static bool own_parts(const workspace *work, const setup_input *in, const clustering *clusters,
@@ -135,8 +133,8 @@ static bool own_parts(const workspace *work, const setup_input *in, const cluste
     const bool solid = is_solid(plan, clusters);
     const bool scalar = links->block == 1 && plan->growth == 0 && looks_like_diffusion(in);
     const double usual =
-        solid ? (scalar ? SCALAR_SOLID_PART : SOLID_PART)
-              : (double)(in->learnt->modes.count > 1 ? SAMPLED_PLANE_PART : PLANE_PART) / links->block;
+        solid ? (scalar || (clusters->sprawls && plan->growth == 0) ? SCALAR_SOLID_PART : SOLID_PART)
+              : (double)(in->learnt->modes.count > 1 ? 4 : 1) * PLANE_PART / links->block;
     const bool additive = plan->cycle == CYCLE_ADDITIVE;
     const bool pays =
         plan->growth > 0 || (plan->growth == 0 && !solid && (additive || !coarsens_irregularly(clusters)));
@@ -162,14 +160,17 @@ static bool partition(const void *context, const workspace *work, const level_pr
 {
     const setup_input *in = context;
     const splitting_plan *plan = in->plan;
+    node_set nodes;
+    if (plan->pointwise && has_twins(&problem->a))
+        return find_nodes(work, &problem->a, true, &nodes) &&
+               runs_of_nodes(work, problem->a.rows, &nodes, sets);
     if (plan->pointwise)
         return partition_into_runs(work, problem->a.rows, POINTWISE_RUN, true, sets);
     if (problem->depth == 0 && subdomains_are_given(plan, in->hints)) {
         const box_grid boxes = given_boxes(in);
         return in->hints->set_start ? given_sets(work, in, sets)
-               : boxes.boxes[0] > 0
-                   ? paper_boxes(work, &boxes, plan->overlap >= 0 ? plan->overlap : BOX_OVERLAP, sets)
-                   : given_parts(work, in, clusters->links, sets);
+               : boxes.boxes[0] > 0 ? paper_boxes(work, &boxes, plan->overlap >= 0 ? plan->overlap : 2, sets)
+                                    : given_parts(work, in, clusters->links, sets);
     }
     if (clusters->are_boxes && plan->growth == 0)
         return own_boxes(work, plan, problem->grid, is_solid(plan, clusters), sets);

@@ -166,9 +166,9 @@ static test_matrix odd_matrix(int kind)
 
 /* In multiples of the matrix, by kind and strategy: about a quarter above what is used. A diagonal matrix is
  * no larger than two of the solver's vectors. */
-static const double MOST_MEMORY[][STRATEGY_COUNT] = {{4, 9, 9.5, 9, 7.5},
+static const double MOST_MEMORY[][STRATEGY_COUNT] = {{5.5, 9, 9.5, 9, 7.5},
                                                      {8.5, 8.5, 6, 8.5, 7},
-                                                     {6, 6, 18, 6.5, 13.5},
+                                                     {6, 8, 18, 8, 13.5},
                                                      {4, 4, 8.5, 4.5, 8},
                                                      {3.5, 3, 8.5, 3, 7}};
 

@@ -119,7 +119,7 @@ END_TEST
 
 START_TEST(the_old_preconditioner_can_serve_a_new_matrix)
 {
-    shingle_solver *solver = solver_for(&a, "reuse=preconditioner");
+    shingle_solver *solver = solver_for(&a, "reuse=preconditioner strategy=multilevel");
     ck_assert_int_eq(shingle_precondition(solver, b, x), SHINGLE_OK);
     for (int round = 0; round < 2; round++) {
         change_couplings(1.5, 3 + round);

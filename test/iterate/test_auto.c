@@ -70,7 +70,7 @@ START_TEST(escalation_keeps_the_callers_choices)
 {
     shingle_solver *solver =
         solved(plate_matrix(80), "tol=1e-7 subdomains=150 overlap=1 precision=double fault-rate=0.1");
-    expect_choice(solver, "multilevel", "more-directions");
+    expect_choice(solver, "multilevel", "learn");
     ck_assert_double_eq(shingle_report_number(solver, "subdomains"), 150);
     shingle_destroy(solver);
 }
@@ -98,7 +98,7 @@ static int32_t note_energy(void *context, const shingle_progress *progress)
 
 START_TEST(escalation_never_loses_ground)
 {
-    test_matrix a = plate_matrix(60);
+    test_matrix a = plate_matrix(130);
     witness seen = {solver_for(&a, "tol=1e-7 strategy=multilevel"), &a, random_vector(a.rows, 2),
                     constant_vector(a.rows, 0.0), 0.0};
     ck_assert_int_eq(shingle_set_monitor(seen.solver, note_energy, &seen), SHINGLE_OK);
@@ -156,6 +156,47 @@ START_TEST(a_factor_that_does_not_fit_is_not_chosen)
 }
 END_TEST
 
+/* Easy everywhere but in a chain at its end, which the samples miss. */
+static test_matrix mostly_easy(void)
+{
+    test_matrix a = tridiagonal_matrix(30000);
+    for (int32_t i = 0; i < a.rows - 2000; i++)
+        *matrix_entry_at(&a, i, i) += 1.0;
+    for (int32_t i = 0; i < a.rows; i++)
+        for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
+            a.value[k] *= (i % 2 ? 1.0 : -3.0) * (a.column[k] % 2 ? 1.0 : -3.0);
+    return a;
+}
+
+START_TEST(a_wrong_first_move_costs_a_bounded_number_of_steps)
+{
+    shingle_solver *solver = solved(mostly_easy(), "");
+    ck_assert(has_decided(solver, "pointwise"));
+    ck_assert_double_ge(shingle_report_number(solver, "escalations"), 1);
+    ck_assert_double_lt(shingle_report_number(solver, "steps"), 200); /* Jacobi CG alone takes 2,000 */
+    shingle_destroy(solver);
+}
+END_TEST
+
+START_TEST(a_callers_iteration_gets_a_hierarchy_unless_single_unknowns_are_clearly_enough)
+{
+    test_matrix a = laplacian_matrix(100);
+    for (int32_t i = 0; i < a.rows; i++)
+        *matrix_entry_at(&a, i, i) += _i ? 0.07 : 1.0;
+    double *r = random_vector(a.rows, 1), *z = constant_vector(2 * a.rows, 0.0);
+    shingle_solver *solver = solver_for(&a, "");
+    ck_assert(has_decided(solver, "pointwise"));
+    ck_assert_int_eq(shingle_precondition(solver, r, z), SHINGLE_OK);
+    ck_assert_int_eq(shingle_report_number(solver, "levels") > 1, _i);
+    ck_assert_int_eq(shingle_precondition(solver, r, z + a.rows), SHINGLE_OK);
+    ck_assert_mem_eq(z, z + a.rows, (size_t)a.rows * sizeof *z);
+    shingle_destroy(solver);
+    free(r);
+    free(z);
+    matrix_free(&a);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, small_or_hard_matrices_are_factored_and_large_easy_ones_split, 0, 3);
@@ -163,6 +204,9 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_slow_iteration_gives_way_to_one_subdomain);
     tcase_add_test(tests, escalation_keeps_the_callers_choices);
     tcase_add_test(tests, escalation_never_loses_ground);
+    tcase_add_test(tests, a_wrong_first_move_costs_a_bounded_number_of_steps);
+    tcase_add_loop_test(tests, a_callers_iteration_gets_a_hierarchy_unless_single_unknowns_are_clearly_enough,
+                        0, 2);
     tcase_add_test(tests, a_memory_limit_is_kept_or_named);
     tcase_add_test(tests, a_factor_that_does_not_fit_is_not_chosen);
 }

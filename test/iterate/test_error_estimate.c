@@ -128,8 +128,8 @@ static test_matrix turning_frames(int32_t nodes, double mass, const double *angl
     return a;
 }
 
-/* No coarse space holds the two slow vectors, and a b that is made from x has next to nothing along them.
- * With atol x is not improved, which is the control. */
+/* With the overlap given, no coarse space holds the two slow vectors, and a b that is made from x has next to
+ * nothing along them. With atol x is not improved, which is the control. */
 START_TEST(an_error_that_b_hides_is_seen_and_reduced)
 {
     double *angle = random_vector(4000, (uint64_t)_i);
@@ -140,7 +140,7 @@ START_TEST(an_error_that_b_hides_is_seen_and_reduced)
         exact[i + 1] += 8.0 * sin(3.0 * angle[i / 2]);
     }
     double *b = matrix_times(&a, exact);
-    shingle_solver *solver = solver_for(&a, "method=fcg atol=1e-300");
+    shingle_solver *solver = solver_for(&a, "method=fcg overlap=0 atol=1e-300");
     const double unimproved = assert_fair_estimate(solver, &a, b, exact);
     ck_assert_double_gt(unimproved, 0.1);
     (void)assert_fair_estimate(solver, &a, b, exact);

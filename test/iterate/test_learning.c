@@ -80,19 +80,19 @@ END_TEST
 
 START_TEST(a_plate_gets_a_hierarchy_that_works_and_keeps_it)
 {
-    test_matrix a = plate_matrix(90);
+    test_matrix a = plate_matrix(150);
     shingle_solver *solver = solver_for(&a, "strategy=multilevel tol=1e-7");
     const double first = steps_of(solver, &a, "learn");
-    ck_assert_double_le(first, 60);
     ck_assert_double_eq(shingle_report_number(solver, "block_size"), 1);
     for (int32_t k = 0; k < a.start[a.rows]; k++)
         a.value[k] *= 1.5;
     ck_assert_int_eq(shingle_refresh(solver, a.start, a.column, a.value), SHINGLE_OK);
-    ck_assert_double_lt(steps_of(solver, &a, "learn"), first);
+    const double later = steps_of(solver, &a, "learn");
+    ck_assert_double_lt(later, fmin(first, 60));
     ck_assert_double_eq(shingle_report_number(solver, "escalations"), 0);
     shingle_destroy(solver);
     solver = solver_with_constant(&a, "strategy=multilevel tol=1e-7"); /* the control */
-    ck_assert_double_gt(steps_of(solver, &a, NULL), 2.0 * first);
+    ck_assert_double_gt(steps_of(solver, &a, NULL), 3.0 * later);
     shingle_destroy(solver);
     matrix_free(&a);
 }
