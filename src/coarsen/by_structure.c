@@ -11,10 +11,12 @@ enum { SAMPLES = 256 };
  * unknown is a node. */
 static bool may_eliminate(const csr *graph, int32_t rows, const int32_t *label, int32_t fewest_rows)
 {
+    /* Nodes with three neighbours keep each other in place, so they never make half. */
+    const int32_t most_neighbours = fewest_rows < rows / 2 ? MOST_BORDER : MOST_BORDER - 1;
     int64_t found = 0;
     for (int32_t sample = 0; sample < SAMPLES; sample++) {
         const int32_t i = random_below(6, sample, rows);
-        found += csr_row_length(graph, label ? label[i] : i) <= MOST_BORDER + 1;
+        found += csr_row_length(graph, label ? label[i] : i) <= most_neighbours + 1;
     }
     return 2 * found * rows >= (int64_t)SAMPLES * fewest_rows;
 }
