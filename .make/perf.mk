@@ -69,5 +69,6 @@ perf-estimates: python ## set the error estimate beside the true error on 500 ra
 	    $(call race_flag,SIZES,sizes) $(call race_flag,STRATEGIES,strategies) $(call race_flag,CORES,cores)
 
 perf-regret: $(BUILD)/shingle python $(call peers,prepare boomeramg petsc) ## time the default beside four plain choices on random systems; takes SEEDS or SIZES
-	@$(RUN_WITH_PACKAGE) -m wild.regret $(or $(CACHE),$(BUILD)/wild) --build=$(BUILD) $(call race_flag,SEEDS,seeds) \
-	    $(call race_flag,SIZES,sizes) $(call race_flag,CORES,cores) $(call race_flag,REPEATS,repeats)
+	@$(RUN_WITH_PACKAGE) -m wild.regret --build=$(BUILD) $(call race_flag,SEEDS,seeds) \
+	    $(call race_flag,SIZES,sizes) $(call race_flag,CORES,cores) $(call race_flag,REPEATS,repeats) \
+	    $(call race_flag,SECONDS_EACH,seconds) $(call race_flag,WAIT,wait)

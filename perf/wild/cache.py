@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from .reference import WANTED_DOUBT, Reference, reference
+from .reference import Reference, reference
 from .systems import System, system
 
 
-def store(path: Path, made: System, doubt: float) -> None:
+def store(path: Path, made: System) -> None:
     """The file appears whole, so that several runs can share the folder."""
-    solution = reference(made, doubt)
+    solution = reference(made)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_suffix(f".partial{os.getpid()}")
     with open(partial, "wb") as out:
@@ -20,10 +20,10 @@ def store(path: Path, made: System, doubt: float) -> None:
     partial.replace(path)
 
 
-def load(folder: Path, seed: int, least: int, most: int, doubt: float = WANTED_DOUBT) -> tuple[System, Reference]:
-    path = folder / f"wild_{least}_{most}_seed{seed}_doubt{doubt:g}.npz"
+def load(folder: Path, seed: int, least: int, most: int) -> tuple[System, Reference]:
+    path = folder / f"wild_{least}_{most}_seed{seed}.npz"
     if not path.exists():
-        store(path, system(seed, least, most), doubt)
+        store(path, system(seed, least, most))
     with np.load(path) as kept:
         A = sp.csr_matrix((kept["data"], kept["indices"], kept["indptr"]))
         return (System(A, kept["b"], float(kept["floor"]), str(kept["story"])),

@@ -2,7 +2,7 @@
 import json
 import math
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ class Result(NamedTuple):
 class Contest(NamedTuple):
     bench: Bench
     system: System
-    solution: Reference
+    solution: Callable[[], Reference]
 
     @property
     def case(self) -> Case:
@@ -46,9 +46,12 @@ class Contest(NamedTuple):
         self.bench.prepare(self.case)
 
     def is_right(self, x: Array) -> bool:
+        """The residual over the least eigenvalue bounds the error. Only if that is too much is the solution needed."""
         A, b = self.system.A, self.system.b
-        return bool(np.linalg.norm(residual(A, b, x, np.zeros_like(x))) <= MOST_RESIDUAL * np.linalg.norm(b) and
-                    self.solution.error(x) <= MOST_ERROR)
+        left = np.linalg.norm(residual(A, b, x, np.zeros_like(x)))
+        return bool(left <= MOST_RESIDUAL * np.linalg.norm(b) and
+                    (left <= MOST_ERROR * self.system.floor * np.linalg.norm(x) or
+                     self.solution().error(x) <= MOST_ERROR))
 
     def time_shingle(self, options: Sequence[str], limit: float) -> Result:
         x = self.case.file("_x.mtx")

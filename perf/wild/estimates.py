@@ -5,6 +5,7 @@ import statistics
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import shingle
@@ -77,6 +78,7 @@ def summary(strategy: str, runs: Sequence[Solve]) -> tuple[str, bool]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="perf-estimates", description=__doc__)
+    parser.add_argument("cache", type=Path, help="the folder for the systems and their solutions")
     sample.add_options(parser, "3000-3499", "8000-45000")
     parser.add_argument("--strategies", type=str.split, default=["auto", "multilevel"])
     parser.add_argument("--cores", type=int, help="threads")

@@ -1,6 +1,7 @@
 """Times Shingle's default beside four plain choices on random systems. Regret is its time over the best of theirs.
 `make perf-regret` passes its variables as these options."""
 import argparse
+import functools
 import math
 import statistics
 import sys
@@ -14,11 +15,13 @@ from applications.peers import MULTIGRID, ONE_LEVEL
 
 from . import sample
 from .contest import MOST_BYTES, MOST_ERROR, Contest, Result
+from .reference import reference
+from .systems import system as draw
 
 # Added to both times of a regret, in seconds, so that the smallest systems do not rule it.
 GRACE = 0.02
-# Nobody gets more seconds than the first. Where the default has solved, nobody gets more than this many times its time.
-MOST_SECONDS, PEER_PATIENCE = 60.0, 10.0
+# Where the default has solved, nobody gets more than this many times its time.
+PATIENCE = 10.0
 # A rival is timed again if it is within this factor of the best, and quick.
 CLOSE, QUICK_SECONDS = 1.5, 1.0
 # Memory counts from this many rows on.
@@ -50,8 +53,9 @@ class Row(NamedTuple):
 
     @property
     def lead(self) -> float:
-        """Times faster than the better outside peer."""
-        return min(PEER_PATIENCE, *(rival.seconds / self.default.seconds for rival in self.rivals[:2]))
+        """Times faster than the better outside peer. If both fail, they count with the time that they were given."""
+        peers = self.rivals[:2]
+        return min(*(peer.seconds for peer in peers), max(peer.limit for peer in peers)) / self.default.seconds
 
     @property
     def memory(self) -> float:
@@ -66,11 +70,12 @@ def best_of(time: Callable[[float], Result], limit: float, to_beat: float, repea
     return result
 
 
-def hold(contest: Contest, repeats: int) -> Row:
+def hold(contest: Contest, given: argparse.Namespace) -> Row:
     """A rival is stopped once it can no longer be the best, or the better peer."""
     contest.lay_out()
-    default = best_of(lambda limit: contest.time_shingle([], limit), MOST_SECONDS, math.inf, repeats)
-    most = min(PEER_PATIENCE * default.seconds, MOST_SECONDS)
+    repeats = given.repeats
+    default = best_of(lambda limit: contest.time_shingle([], limit), given.seconds, math.inf, repeats)
+    most = min(PATIENCE * default.seconds, max(default.seconds, given.wait), given.seconds)
 
     def in_turn(timers: Sequence[Callable[[float], Result]], best: float) -> list[Result]:
         results: list[Result] = []
@@ -92,7 +97,8 @@ def line(seed: int, row: Row, story: str) -> str:
     times = " ".join(f"{run.seconds:8.3f}" if math.isfinite(run.seconds) else f"{'-':>8}"
                      for run in (row.default, *row.rivals))
     regret = f"{row.regret:6.2f}" if row.is_solvable else f"{'-':>6}"
-    return f"{seed:5} {row.rows:7} {times} {regret} {row.memory:6.1f} {row.default.steps:5}  {row.default.decisions}; {story}"
+    return (f"{seed:5} {row.rows:7} {times} {regret} {row.memory:6.1f} {row.default.steps:5}  "
+            f"{row.default.decisions}; {story}")
 
 
 def summary(rows: Sequence[Row]) -> str:
@@ -106,11 +112,11 @@ def summary(rows: Sequence[Row]) -> str:
     memories = [row.memory for row in solved if row.rows > FEWEST_ROWS and not row.default.factored]
     text += (f"\nRegret: {statistics.geometric_mean(regrets):.2f} in the geometric mean, over 3 on "
              f"{sum(regret > 3 for regret in regrets)}, and at most {max(regrets):.2f}."
-             f"\nTimes faster than the better of Jacobi CG and BoomerAMG, counted up to {PEER_PATIENCE:g}: "
+             f"\nTimes faster than the better of Jacobi CG and BoomerAMG: "
              f"{statistics.geometric_mean(row.lead for row in solved):.2f} in the geometric mean.")
     if memories:
-        text += (f"\nPeak memory over the matrix, on the {len(memories)} of more than {FEWEST_ROWS} rows where it iterates: "
-                 f"{statistics.geometric_mean(memories):.1f} in the geometric mean, over 8 on "
+        text += (f"\nPeak memory over the matrix, on the {len(memories)} of more than {FEWEST_ROWS} rows where it "
+                 f"iterates: {statistics.geometric_mean(memories):.1f} in the geometric mean, over 8 on "
                  f"{sum(memory > 8 for memory in memories)}, and at most {max(memories):.1f}.")
     return text
 
@@ -121,15 +127,19 @@ def main() -> int:
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--cores", type=int, default=2, help="threads or MPI ranks for everyone")
     parser.add_argument("--repeats", type=int, default=2, help="runs of a quick solver, of which the best counts")
+    parser.add_argument("--seconds", type=float, default=60.0, help="the most that anybody gets")
+    parser.add_argument("--wait", type=float, default=60.0, help="the most seconds for a rival that is already behind")
     given = parser.parse_args()
-    if given.cores < 1 or given.repeats < 1:
-        parser.error("cores and repeats must be positive")
+    if not min(given.cores, given.repeats, given.seconds, given.wait) > 0:
+        parser.error("cores, repeats, seconds and wait must be positive")
     rows = []
     print(HEADING)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(given.build, Path(scratch), given.cores)
-        for seed, system, solution in sample.draw(given, MOST_ERROR / 10):
-            rows.append(hold(Contest(bench, system, solution), given.repeats))
+        for seed in given.seeds:
+            system = draw(seed, *given.sizes)
+            solution = functools.cache(functools.partial(reference, system, MOST_ERROR / 10))
+            rows.append(hold(Contest(bench, system, solution), given))
             print(line(seed, rows[-1], system.story), flush=True)
     print("", summary(rows), sep="\n")
     return 0

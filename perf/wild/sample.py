@@ -1,10 +1,9 @@
 """The options by which a measurement picks its systems."""
 import argparse
 from collections.abc import Iterator
-from pathlib import Path
 
 from .cache import load
-from .reference import WANTED_DOUBT, Reference
+from .reference import Reference
 from .systems import System
 
 
@@ -29,11 +28,10 @@ def sizes(text: str) -> tuple[int, int]:
 
 
 def add_options(parser: argparse.ArgumentParser, default_seeds: str, default_sizes: str) -> None:
-    parser.add_argument("cache", type=Path, help="the folder for the systems and their solutions")
     parser.add_argument("--seeds", type=seeds, default=default_seeds, help="numbers and ranges, such as '0-149 200'")
     parser.add_argument("--sizes", type=sizes, default=default_sizes, help="the range of the main part's unknowns")
 
 
-def draw(given: argparse.Namespace, doubt: float = WANTED_DOUBT) -> Iterator[tuple[int, System, Reference]]:
+def draw(given: argparse.Namespace) -> Iterator[tuple[int, System, Reference]]:
     for seed in given.seeds:
-        yield seed, *load(given.cache, seed, given.sizes[0], given.sizes[1], doubt)
+        yield seed, *load(given.cache, seed, *given.sizes)

@@ -114,6 +114,7 @@ static setup_status consider_factoring(const builder *job, int32_t l, bool *exac
         return SETUP_NO_MEMORY;
     *exact &= cost.flops <= (double)MOST_STALLED_FLOPS * job->h->levels->entries &&
               cost.entries <= job->h->levels->entries;
+    job->h->truncated |= !*exact;
     return SETUP_DONE;
 }
 

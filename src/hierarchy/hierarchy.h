@@ -45,6 +45,7 @@ typedef struct hierarchy {
     int32_t depth, block; /* of the finest level */
     int32_t subdomains;   /* likewise */
     bool eliminates, decouples; /* on some level; then it cannot be refreshed */
+    bool truncated;             /* a level that needs a coarse space has none */
     double cycle_work;          /* the numbers of matrices, transfers and factors that one cycle reads */
     factor_report verdict;      /* the worst; unless it is definite or singular, nothing here may be used */
 

@@ -165,7 +165,7 @@ static bool may_hide_vectors(const iteration *it, const double *sums)
                         (e->hints->coordinates.values && (e->m.h->block > 1 || e->hints->gradient.edges));
     return !hierarchy_is_direct(e->m.h) && sums[X_B] > rough_energy * sums[X_D_X] &&
            e->system->record.survey.margin < safe_margin &&
-           !(e->m.h->depth > 1 && (hinted || traits_of(&in).dominant));
+           !(e->m.h->depth > 1 && !e->m.h->truncated && (hinted || traits_of(&in).dominant));
 }
 
 /* A random right-hand side hides nothing. So it can be far slower to solve for than b was, and then the steps

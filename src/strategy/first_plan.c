@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* The growth of subdomains that must fit a memory limit: an eighth of the usual size, without overlap. */
-enum { FRUGAL_GROWTH = -3 };
-
 /* A coarse matrix carries the rounding of its stiffest fine rows. Where the diagonal spans more than this,
  * that can pass for negative energy in the softest. */
 static const double trusted_range = 1e8;
@@ -164,10 +161,10 @@ move move_after(const setup_input *in, const move_result *last, decisions *recor
                "no coarse space, since its matrix is not definite to within rounding");
         next.kind = MOVE_BUILD;
         next.plan.levels = 1;
-    } else if (last->status == SETUP_OVER_BUDGET && last->is_first && next.plan.growth != FRUGAL_GROWTH) {
+    } else if (last->status == SETUP_OVER_BUDGET && last->is_first && next.plan.growth != -MOST_GROWTH) {
         decide(record, "small-subdomains", "small subdomains without overlap, to keep within memory-limit");
         next.kind = MOVE_BUILD;
-        next.plan.growth = FRUGAL_GROWTH;
+        next.plan.growth = -MOST_GROWTH;
         next.plan.levels = in->asked->levels;
     } else if (has_built(last->status)) {
         if (last->is_first && in->learnt->modes.values && !last->h->decouples)

@@ -10,6 +10,9 @@
 /* From this size on, a vector no longer fits the cache. */
 enum { FEWEST_SCATTERED_ROWS = 50000 };
 
+/* Subdomains stop growing at a plan's growth of this, and shrink by as much to fit a memory limit. */
+enum { MOST_GROWTH = 3 };
+
 /* Adds to the caller's plan what follows from their other options: whether those suit the additive cycle, and
  * whether they describe an iteration at all. */
 void complete_wishes(splitting_plan *asked, const problem_hints *hints, bool additive, bool iterating);

@@ -28,6 +28,18 @@ bool may_keep_numbering(const setup_input *in)
     return whole;
 }
 
+/* Jacobi CG would not earn a new numbering back, and a factor finds its own, if it is clearly the cheaper. */
+static bool starts_with_hierarchy(const workspace *work, const setup_input *in, first_impression *seen)
+{
+    setup_quote factor = {QUOTE_ESTIMATED, .fits = true};
+    *seen = take_impression(work, in);
+    const bool may_factor =
+        in->asked->strategy == STRATEGY_AUTO && !is_mostly_dominant(in->survey, in->a->rows);
+    return !seen->pointwise &&
+           !(may_factor && cholesky_estimate(work->team, in->a, work->scratch, &factor.cost) &&
+             2.0 * price_of_factor(in, &factor) < seen->least_price);
+}
+
 bool choose_order(const workspace *work, const setup_input *in, first_impression *seen, const int32_t **order)
 {
     const csr *a = in->a;
@@ -45,7 +57,7 @@ bool choose_order(const workspace *work, const setup_input *in, first_impression
     const bool pays = a->rows >= FEWEST_SCATTERED_ROWS &&
                       2.0 * (double)min_long(in->survey->reach[0], in->survey->reach[1]) >
                           scattered_span * a->rows * a->rows &&
-                      !(*seen = take_impression(work, in)).pointwise;
+                      starts_with_hierarchy(work, in, seen);
     *order = pays ? order_for_locality(&passing, a, block) : NULL;
     return !pays || *order;
 }

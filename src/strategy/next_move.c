@@ -11,7 +11,6 @@ enum {
     SHORTEST_WINDOW = 8,
     /* With more steps to go, a forecast says little more than that there is no progress. */
     STALLED = 400,
-    MOST_GROWTH = 4,
     /* Beside the matrix: the most memory that `auto` plans on while it iterates. */
     MOST_MEMORY = 8
 };
@@ -172,11 +171,12 @@ static move factoring(const situation *now, double to_beat)
                   .plan = direct_plan(&now->setup, *now->setup.plan)};
 }
 
-/* Both forecasts are rough, so the old one must be TRUST times the better. */
+/* Both forecasts are rough, and a restart has a plateau. So the gamble must have had as long as the old
+ * course was to take, and still look TRUST times worse. */
 static bool should_go_back(const situation *now)
 {
     const move *back = &now->so_far->way_back;
-    return back->kind != MOVE_NONE && now->work > 2 * EASY_STEPS &&
+    return back->kind != MOVE_NONE && now->work * price_of_step(&now->setup, now->h) >= back->price &&
            TRUST * back->price < price_of_steps(now, now->steps_to_go);
 }
 

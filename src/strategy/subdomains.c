@@ -8,9 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-/* Values of overlap_growth() above which the finest graph is like a 3D mesh, a coarse one is, and a layer of
- * overlap is unaffordable. Coarse graphs are denser without being of a higher dimension. */
-static const double solid_growth = 0.62, coarse_solid_growth = 0.95, wild_growth = 3.0;
+/* Values of overlap_growth() above which the finest graph is like a 3D mesh, and a coarse one is. Coarse
+ * graphs are denser without being of a higher dimension. */
+static const double solid_growth = 0.62, coarse_solid_growth = 0.95;
 
 enum {
     /* The usual parts: unknowns in 2D, and nodes in 3D. On diffusion and elasticity, larger ones hardly save
@@ -20,10 +20,7 @@ enum {
     /* For one field in space, and where the graph sprawls, the aggregates serve as they are. On tetrahedra,
      * joining them into parts of 27 nodes takes a sixth of the set-up, and saves at most one step in 10. Only
      * pairs are too small. */
-    SCALAR_SOLID_PART = 4,
-    /* The caller's subdomains of more nodes than this need, and can afford, a second layer of overlap, which
-       boxes always get. */
-    LARGE_PART = 200
+    SCALAR_SOLID_PART = 4
 };
 
 box_grid given_boxes(const setup_input *in)
@@ -73,8 +70,9 @@ static bool given_parts(const workspace *work, const setup_input *in, strength l
     labelling parts = {hints->partition_count, hints->partition, 0};
     if (!hints->partition && !partition_by_count(work, &links.graph, plan->subdomains, &parts))
         return false;
-    const bool large = links.graph.rows / parts.count > LARGE_PART && plan->growth >= 0 &&
-                       overlap_growth(&links) <= wild_growth;
+    /* Parts of twice the usual size need, and can afford, a second layer of overlap. Boxes always get two. */
+    const bool large =
+        links.graph.rows / parts.count > 2 * PLANE_PART && plan->growth >= 0 && !is_sprawling(&links);
     return overlap_parts(work, &links, &parts,
                          (overlap_rule){.layers = plan->overlap >= 0 ? plan->overlap : 1 + large}, sets);
 }
@@ -101,9 +99,9 @@ static bool coarsens_irregularly(const clustering *clusters)
 static bool is_solid(const splitting_plan *plan, const clustering *clusters)
 {
     const clustering *finest = finest_of(clusters);
-    const double growth = overlap_growth(&clusters->links);
     if (plan->cycle == CYCLE_ADDITIVE)
-        return growth > wild_growth;
+        return is_sprawling(&clusters->links);
+    const double growth = overlap_growth(&clusters->links);
     return growth > coarse_solid_growth ||
            (clusters == finest ? growth : overlap_growth(&finest->links)) > solid_growth;
 }

@@ -161,8 +161,9 @@ START_TEST(a_gamble_that_is_far_worse_is_undone_and_not_tried_again_at_once)
     ck_assert_int_eq(list_moves(&now, moves), 1);
     so_far = course_after(&now, moves);
     in_force = moves->plan;
-    ck_assert_str_eq(best_move((situation){.steps_to_go = jacobi_steps / 4.0, .work = 40.0}, dear), "");
-    now = completed((situation){.steps_to_go = jacobi_steps, .work = 40.0}, &dear);
+    ck_assert_str_eq(best_move((situation){.steps_to_go = jacobi_steps, .work = 10.0}, dear), "");
+    so_far.spent += jacobi_steps * price_of_step(&in, &single);
+    now = completed((situation){.steps_to_go = jacobi_steps, .work = jacobi_steps}, &dear);
     ck_assert_int_ge(list_moves(&now, moves), 1);
     ck_assert_str_eq(moves->name, "back");
     ck_assert(moves->plan.pointwise);
