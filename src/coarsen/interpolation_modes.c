@@ -33,6 +33,25 @@ typedef struct building {
     row_stream out;
 } building;
 
+static double largest_mode(const dense *modes, int32_t i)
+{
+    double largest = 0.0;
+    for (int64_t c = 0; c < modes->count; c++)
+        largest = max_real(fabs(modes->values[c * modes->rows + i]), largest);
+    return largest;
+}
+
+/* Whether unknown i is held, as by a penalty, so firmly that its neighbours cannot move it. A slow vector is
+ * zero there, whatever the modes say. */
+static bool is_held(const csr *a, const dense *modes, int32_t i)
+{
+    const double firmly = 100.0;
+    double rest = csr_find(a, i, i) * largest_mode(modes, i) / firmly;
+    for (int32_t k = a->start[i]; k < a->start[i + 1] && rest > 0.0; k++)
+        rest -= a->column[k] == i ? 0.0 : fabs(a->value[k]) * largest_mode(modes, a->column[k]);
+    return rest > 0.0;
+}
+
 /* On aggregate g, modes = Q R: Q is its part of T, and R its part of the coarse modes. Where there is a
  * choice, sizes are measured against the diagonal, so that the scaling of the unknowns does not matter. */
 static void cut_modes_of(const building *job, int32_t g)
@@ -48,8 +67,9 @@ static void cut_modes_of(const building *job, int32_t g)
     double *weight = q.values + size * count;
     for (int32_t m = 0; m < size; m++) {
         weight[m] = kept < count ? sqrt(csr_find(job->a, member[m], member[m])) : 1.0;
+        const double factor = is_held(job->a, job->modes, member[m]) ? 0.0 : weight[m];
         for (int64_t c = 0; c < count; c++)
-            q.values[c * size + m] = weight[m] * job->modes->values[c * job->modes->rows + member[m]];
+            q.values[c * size + m] = factor * job->modes->values[c * job->modes->rows + member[m]];
     }
     if (kept < count)
         orthonormalise_largest(&q, job->choice.fixed, job->choice.kept, r);

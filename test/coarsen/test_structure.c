@@ -294,6 +294,39 @@ START_TEST(a_hierarchy_stays_small_on_a_graph_without_locality)
 }
 END_TEST
 
+/* One end of a beam is held: in the second case only along its axis, and at that end's first nodes
+ * altogether. */
+START_TEST(a_penalty_costs_no_more_steps_than_identity_rows)
+{
+    double steps[2];
+    for (int penalised = 0; penalised < 2; penalised++) {
+        double *points = NULL;
+        test_matrix a = truss_matrix(30, 8, true, &points);
+        const int32_t nodes = a.rows / 3;
+        bool *held = calloc((size_t)a.rows, sizeof *held);
+        for (int32_t i = 0; i < a.rows; i++)
+            held[i] = points[i / 3] == points[0] &&
+                      (_i == 0 || i % 3 == 0 || points[nodes + i / 3] == points[nodes]);
+        for (int32_t i = 0; i < a.rows; i++)
+            for (int32_t k = a.start[i]; k < a.start[i + 1]; k++)
+                if (held[i] || held[a.column[k]])
+                    a.value[k] *= a.column[k] != i ? penalised : penalised ? 1e9 : 1.0;
+        shingle_solver *solver = solver_with("method=fcg");
+        double *b = random_vector(a.rows, 1);
+        ck_assert_int_eq(shingle_set_coordinates(solver, nodes, 3, points), SHINGLE_OK);
+        ck_assert_int_eq(shingle_setup(solver, a.rows, a.start, a.column, a.value, 0), SHINGLE_OK);
+        free(solve_rightly(solver, &a, b, 1e-8));
+        steps[penalised] = shingle_report_number(solver, "steps");
+        shingle_destroy(solver);
+        free(b);
+        free(held);
+        free(points);
+        matrix_free(&a);
+    }
+    ck_assert_double_le(steps[1], steps[0] + 2);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, chains_trees_and_cliques_are_eliminated_whatever_their_fields, 0, 6);
@@ -303,6 +336,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, each_part_gets_what_suits_it);
     tcase_add_loop_test(tests, their_subdomains_can_be_lost_with_the_same_bits_on_any_threads, 0, 4);
     tcase_add_loop_test(tests, a_refresh_finds_new_frames, 0, 2);
+    tcase_add_loop_test(tests, a_penalty_costs_no_more_steps_than_identity_rows, 0, 2);
     tcase_add_test(tests, an_indefinite_clearing_is_named);
     tcase_add_test(tests, every_allocation_may_be_refused);
     tcase_add_loop_test(tests, a_hierarchy_stays_small_on_a_graph_without_locality, 0, 3);

@@ -23,7 +23,7 @@ static bool order_by(trial *t, const node_graph *graph, elimination_tree *tree)
     if (t->how == BY_CHOICE)
         return choose_ordering(t->on.team, graph, (analysis_limit){0}, tree, t->on.scratch);
     const ordering order = {graph, ARENA_NEW(fixture, int32_t, graph->nodes),
-                            ARENA_NEW(fixture, int32_t, graph->nodes)};
+                            ARENA_NEW(fixture, int32_t, graph->nodes), .gave_up = NULL};
     for (int32_t v = 0; v < graph->nodes; v++)
         order.node[v] = order.rank[v] = v;
     const graph_part part = {0, graph->hubs_begin};
