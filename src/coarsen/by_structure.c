@@ -39,6 +39,7 @@ static coarsening_result use_structure(const workspace *work, const coarsening_r
                      : COARSENING_STALLED;
     if (result == COARSENING_STALLED && twins)
         result = decouple_fields(&passing, work->keep, request, &found, space);
+    space->next = space->role == ROLE_ELIMINATES ? by_structure(false) : smoothed_aggregation(NULL);
     arena_destroy(passing.keep);
     arena_reset(work->scratch);
     return result;

@@ -144,7 +144,6 @@ coarsening_result eliminate_clearings(const workspace *work, arena *lasting,
     if (!lay_out(&job, request->entries, a->rows - cleared))
         return COARSENING_NO_MEMORY;
     team_for_ranges(work->team, sets.count, CLEARING_GRAIN, extend_into_clearings, &job);
-    space->next = by_structure(false);
     return workspace_ok(work) && carry_mode(&job, lasting, &request->fine->modes, &space->modes)
                ? COARSENED
                : COARSENING_NO_MEMORY;

@@ -40,7 +40,7 @@ static void emit_sums(const decoupling *job, int32_t v, const double *sums)
     const field_layout *layout = &job->layout;
     const csr *graph = &layout->framed.graph;
     const int32_t fields = field_count(layout, v);
-    int32_t next[MOST_FIELDS];
+    int32_t next[MOST_FIELDS] = {0};
     for (int32_t c = 0; c < fields; c++)
         next[c] = job->start[fields_of(layout, v)[c]];
     for (int32_t k = graph->start[v]; k < graph->start[v + 1]; k++, sums += fields) {
@@ -178,7 +178,6 @@ coarsening_result decouple_fields(const workspace *work, arena *lasting, const c
         return COARSENING_NO_MEMORY;
     team_begins(work->team, DOING_GALERKIN);
     space->role = ROLE_DECOUPLES;
-    space->next = smoothed_aggregation(NULL);
     return form_matrix(work, request->matrices, &job, &space->matrix) &&
                    find_mode(work, lasting, &space->matrix, job.layout.unknown_size, &space->modes)
                ? COARSENED

@@ -62,9 +62,11 @@ static bool is_regular(const framing *job, int32_t v, const double *scale, int32
     const int32_t size = node_size(job->nodes, v);
     const int32_t *columns = job->nodes->member + job->nodes->start[u];
     double block[SQUARE];
+    memset(block, 0, (size_t)size * (size_t)size * sizeof *block);
     get_block(job, v, u, block);
-    for (int32_t at = 0; at < size * size; at++)
-        block[at] *= scale[job->nodes->member[job->nodes->start[v] + at / size]] * scale[columns[at % size]];
+    for (int32_t r = 0; r < size; r++)
+        for (int32_t c = 0; c < size; c++)
+            block[r * size + c] *= scale[job->nodes->member[job->nodes->start[v] + r]] * scale[columns[c]];
     small_normalise(size, 1.0, block);
     return small_invert(size, least_pivot, block);
 }

@@ -83,6 +83,7 @@ void small_polar_factor(int32_t order, const double *matrix, double *u)
     const double agreeing = 1e-13, negligible = 1e-12;
     const int32_t count = order * order;
     double inverse[SQUARE];
+    memset(inverse, 0, (size_t)count * sizeof *inverse);
     memcpy(u, matrix, (size_t)count * sizeof *u);
     for (int32_t step = 0; step < MOST_NEWTON_STEPS; step++) {
         small_transpose(order, u, inverse);

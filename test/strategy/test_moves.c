@@ -142,9 +142,11 @@ START_TEST(no_forecast_buys_before_a_third_of_the_price_or_waits_past_twice_it)
     const double forecast[] = {INFINITY, 1e4, 40.0};
     in_force.pointwise = true;
     const double step = price_of_step(&in, &single);
-    for (so_far = (course){.spent = 0.0}; !*best_move((situation){.steps_to_go = forecast[_i]}, dear);
-         so_far.spent += step)
+    so_far = (course){.spent = 0.0};
+    while (!*best_move((situation){.steps_to_go = forecast[_i]}, dear)) {
         ck_assert_double_le(so_far.spent, 2.0 * seen.hierarchy_price);
+        so_far.spent += step;
+    }
     ck_assert_str_eq(best_move((situation){.steps_to_go = forecast[_i]}, dear), "subdomains");
     ck_assert_double_ge(so_far.spent, seen.hierarchy_price / TRUST);
     ck_assert_double_le(so_far.spent, (_i < 2 ? 1.0 / TRUST : 2.0) * seen.hierarchy_price + step);

@@ -3,6 +3,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.interpolate import BSpline
 from scipy.spatial import cKDTree
+from scipy.special import roots_legendre
 
 from .system import Array, System, symmetric_part
 
@@ -20,7 +21,7 @@ def tidy(A: sp.spmatrix, b: Array) -> System:
 
 def splines(cells: int, degree: int) -> System:
     """Poisson's equation on a cube, in smooth B-splines."""
-    points, weights = np.polynomial.legendre.leggauss(degree + 1)
+    points, weights = roots_legendre(degree + 1)
     knots = np.r_[np.zeros(degree), np.arange(cells + 1.0), np.full(degree, cells)]
     basis = BSpline(knots, np.eye(cells + degree), degree)
     x = (np.arange(cells)[:, None] + (points + 1) / 2).ravel()
