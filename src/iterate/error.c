@@ -244,8 +244,10 @@ static double absolute_error(iteration *it, double backward_error)
                           it->settings.stop != STOP_INDICATOR;
     const bool suspect =
         h->verdict.least_pivot < suspect_energy && backward_error > suspect_error * h->verdict.least_pivot;
-    const bool measures =
-        can_probe && (suspect || !is_solved(it) || !has_rate || !is_by_cg(it) || hierarchy_is_direct(h));
+    /* Elimination that leaves little is as good as a factor, and its few steps tell as little. */
+    const bool nearly_exact = h->eliminates && it->result->steps <= LEAST_PROBE_STEPS / 2;
+    const bool measures = can_probe && (suspect || nearly_exact || !is_solved(it) || !has_rate ||
+                                        !is_by_cg(it) || hierarchy_is_direct(h));
     if (!measures && !(has_rate && (is_solved(it) || mean_rate(it) <= telling_rate)))
         return NAN;
     if (measures && hierarchy_is_direct(h))
