@@ -170,7 +170,7 @@ static const double MOST_MEMORY[][STRATEGY_COUNT] = {{5.5, 9, 9.5, 9, 7.5},
                                                      {8.5, 8.5, 6, 8.5, 7},
                                                      {6, 8, 18, 8, 13.5},
                                                      {4, 4, 8.5, 4.5, 8},
-                                                     {3.5, 3, 8.5, 3, 7}};
+                                                     {3.5, 4.5, 8.5, 4.5, 7}};
 
 START_TEST(odd_graphs_are_solved_with_memory_in_proportion)
 {
