@@ -4,6 +4,7 @@
 #include "engine/steps.h"
 #include "runtime/minmax.h"
 #include "runtime/random.h"
+#include "sparse/small.h"
 #include "strategy/learning.h"
 
 #include <math.h>
@@ -56,16 +57,6 @@ static void sum_grams(void *context, int32_t begin, int32_t end)
     memcpy(job->grams[begin / ROW_GRAIN], sums, sizeof sums);
 }
 
-/* product = left right, with the left one transposed if so asked. */
-static void multiply_small(const double *left, bool transposed, const double *right, double *product)
-{
-    for (int32_t at = 0; at < K * K; at++) {
-        product[at] = 0.0;
-        for (int32_t k = 0; k < K; k++)
-            product[at] += left[transposed ? k * K + at / K : at / K * K + k] * right[k * K + at % K];
-    }
-}
-
 /* Finds the rotation that takes X to Ritz vectors of unit energy, and their values. */
 static void find_ritz_pairs(inverse_iteration *job)
 {
@@ -87,10 +78,10 @@ static void find_ritz_pairs(inverse_iteration *job)
         const double own = energy[at % K * (K + 1)];
         basis[at] = own > dependent * largest ? basis[at] / sqrt(own) : 0.0;
     }
-    multiply_small(mass, false, basis, work);
-    multiply_small(basis, true, work, mass);
+    small_multiply(K, mass, false, basis, work);
+    small_multiply(K, basis, true, work, mass);
     diagonalise(K, mass, work);
-    multiply_small(basis, false, work, job->rotation);
+    small_multiply(K, basis, false, work, job->rotation);
     for (int32_t c = 0; c < K; c++)
         job->theta[c] = mass[c * K + c] > 0.0 ? 1.0 / mass[c * K + c] : 0.0;
 }
